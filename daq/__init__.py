@@ -1,0 +1,1 @@
+"""Instruments, the recorder and run files. Internal: scripts import `columnlab`."""

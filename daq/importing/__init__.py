@@ -1,0 +1,1 @@
+"""Records from other programs, and from sheets typed by hand."""

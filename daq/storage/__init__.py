@@ -1,0 +1,1 @@
+"""Spools, and the HDF5 runs that they are sealed into."""

@@ -1,0 +1,94 @@
+"""From spool to run. The end of a recording and recovery after a crash are the same code."""
+
+import itertools
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import BaseFileLock
+
+from daq.errors import ColumnLabError, reason
+from daq.files import numbered_names, partial_name
+from daq.record import Block, Event, Header
+from daq.storage.run_file import holds_whole_run, write_run
+from daq.storage.spool import Spool, SpoolReader, SpoolState
+
+# A window that only looks at a lock holds it for far less than this.
+_LOCK_WAIT = 0.3
+
+
+@dataclass(frozen=True)
+class Sealed:
+    path: Path
+    meant_for: Path
+    header: Header
+
+
+def seal(
+    spool: Spool,
+    lock: BaseFileLock,
+    folder: Path | None = None,
+    unspooled_blocks: Sequence[Block] = (),
+    unspooled_events: Sequence[Event] = (),
+) -> Sealed | None:
+    """Seals a spool and drops it; None if it never held a run. On any failure the spool stays.
+
+    `folder` replaces the run's own. The unspooled part is what a full disk kept out of the spool.
+    """
+    try:
+        with spool.reading() as reader:
+            state = reader.state()
+            sealed = state and _write(reader, state, folder, unspooled_blocks, unspooled_events)
+    except (sqlite3.Error, ValueError, TypeError, IndexError) as error:
+        raise ColumnLabError(
+            f"The spool {spool.path} cannot be read ({reason(error)}). It has been left as it is."
+        ) from error
+    spool.drop(lock)
+    return sealed
+
+
+def _write(
+    reader: SpoolReader,
+    state: SpoolState,
+    folder: Path | None,
+    unspooled_blocks: Sequence[Block],
+    unspooled_events: Sequence[Event],
+) -> Sealed:
+    target = folder / state.target.name if folder else state.target
+    for name in itertools.takewhile(os.path.lexists, numbered_names(target)):
+        if holds_whole_run(name, state.header.run_id):
+            # The crash came after the run was named, and before its spool was dropped.
+            partial_name(name, state.header.run_id).unlink(missing_ok=True)
+            return Sealed(name, target, state.header)
+    events = [*reader.events(), *unspooled_events]
+    finished = state.finished or any(event.kind == "finish" for event in unspooled_events)
+    if not finished:
+        message = "The recorder stopped without warning; this is all that it had committed."
+        events.append(Event(time=state.clock, kind="recovered", message=message))
+    events.sort(key=lambda event: event.time)
+    blocks = itertools.chain(reader.blocks(), unspooled_blocks)
+    try:
+        path = write_run(target, state.header, "complete" if finished else "recovered", events, blocks)
+    except ColumnLabError as error:
+        raise ColumnLabError(
+            f"{error} The recording is safe in its spool: mend the folder and run "
+            '"columnlab recover", or run "columnlab recover --to FOLDER".'
+        ) from error
+    return Sealed(path, target, state.header)
+
+
+def recover(spool: Spool, folder: Path | None = None) -> Sealed | None:
+    """Seals a spool that a crash left. None if it is still being written, or held nothing."""
+    lock = spool.lock(_LOCK_WAIT)
+    if lock is None:
+        return None
+    try:
+        return seal(spool, lock, folder) if spool.path.exists() else None
+    finally:
+        lock.release()
+
+
+def abandoned_spools() -> Iterator[Spool]:
+    return (spool for spool in Spool.all() if not spool.is_live())

@@ -1,0 +1,228 @@
+"""Typed quantities in, N / mm / MPa / s inside, US or SI out.
+
+The units are a closed table. A general unit library reads "kn" as knots, "Mm" as megametres and
+"1,5 mm" as 15 mm; here a unit is either what a structural laboratory means by it, or refused.
+"""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+System = Literal["US", "SI"]
+
+INCH = 25.4
+POUND_FORCE = 4.4482216152605
+KILOGRAM_FORCE = 9.80665
+KIP = 1000 * POUND_FORCE
+KSI = KIP / INCH**2
+MICROSTRAIN = 1e-6
+
+
+class Kind(StrEnum):
+    FORCE = "force"
+    LENGTH = "length"
+    AREA = "area"
+    INERTIA = "length to the fourth power"
+    WARPING = "length to the sixth power"
+    STRESS = "stress"
+    STRAIN = "strain"
+    TIME = "time"
+    VOLTAGE = "voltage"
+    BRIDGE_RATIO = "bridge output"
+    ANGLE = "angle"
+
+
+@dataclass(frozen=True)
+class Unit:
+    kind: Kind
+    factor: float
+    """Multiplies a number in this unit into the inner unit of its kind."""
+
+
+_SPELLINGS: dict[Kind, dict[str, float]] = {
+    Kind.FORCE: {
+        "n newton newtons": 1,
+        "dan": 10,
+        "kn kilonewton kilonewtons": 1e3,
+        "lb lbs lbf pound pounds": POUND_FORCE,
+        "kip kips klb klbf": KIP,
+        "oz ozf": POUND_FORCE / 16,
+        "gf": KILOGRAM_FORCE / 1000,
+        "kg kgf kp": KILOGRAM_FORCE,
+        "t tf tonne tonnes": 1000 * KILOGRAM_FORCE,
+    },
+    Kind.LENGTH: {
+        "μm um micron microns": 1e-3,
+        "mm millimeter millimeters millimetre millimetres": 1,
+        "cm": 10,
+        "m meter meters metre metres": 1e3,
+        "μin uin": INCH * 1e-6,
+        "mil mils thou": INCH / 1000,
+        'in in. inch inches "': INCH,
+        "ft foot feet": 12 * INCH,
+    },
+    Kind.STRESS: {"pa": 1e-6, "kpa": 1e-3, "mpa": 1, "gpa": 1e3, "psi": KSI / 1000, "ksi": KSI},
+    Kind.STRAIN: {
+        "με μe ue microstrain microstrains μstrain ustrain": MICROSTRAIN,
+        "ε strain": 1,
+        "%": 0.01,
+    },
+    Kind.TIME: {
+        "ms msec": 1e-3,
+        "s sec secs second seconds": 1,
+        "min minute minutes": 60,
+        "h hr hour hours": 3600,
+    },
+    Kind.VOLTAGE: {"μv uv": 1e-6, "mv": 1e-3, "v vdc volt volts": 1},
+    Kind.ANGLE: {"deg degree degrees °": math.pi / 180, "rad": 1},
+}
+_UNITS = {
+    spelling: Unit(kind, factor)
+    for kind, table in _SPELLINGS.items()
+    for spellings, factor in table.items()
+    for spelling in spellings.split()
+}
+_CASE_MATTERS = {"MN": Unit(Kind.FORCE, 1e6), "mN": Unit(Kind.FORCE, 1e-3)}
+_LENGTH_POWERS = {2: Kind.AREA, 4: Kind.INERTIA, 6: Kind.WARPING}
+_QUOTIENTS = {
+    (Kind.FORCE, Kind.AREA): Kind.STRESS,
+    (Kind.LENGTH, Kind.LENGTH): Kind.STRAIN,
+    (Kind.VOLTAGE, Kind.VOLTAGE): Kind.BRIDGE_RATIO,
+}
+
+# For each kind: the unit that it is shown in, and its decimals, in US and in SI units.
+_SHOWN: dict[Kind, tuple[tuple[str, int], tuple[str, int]]] = {
+    Kind.FORCE: (("kip", 2), ("kN", 2)),
+    Kind.LENGTH: (("in", 4), ("mm", 3)),
+    Kind.AREA: (("in²", 4), ("mm²", 1)),
+    Kind.INERTIA: (("in⁴", 4), ("mm⁴", 0)),
+    Kind.WARPING: (("in⁶", 4), ("mm⁶", 0)),
+    Kind.STRESS: (("ksi", 2), ("MPa", 1)),
+    Kind.STRAIN: (("µε", 0), ("µε", 0)),
+    Kind.TIME: (("s", 1), ("s", 1)),
+    Kind.VOLTAGE: (("V", 3), ("V", 3)),
+    Kind.BRIDGE_RATIO: (("mV/V", 4), ("mV/V", 4)),
+    Kind.ANGLE: (("deg", 1), ("deg", 1)),
+}
+
+_QUANTITY = re.compile(
+    r"(?P<sign>[+-]?)\s*(?:"
+    r"(?:(?P<whole>\d+)[ -])?(?P<top>\d+)/(?P<bottom>[1-9]\d*)"
+    r"|(?P<decimal>[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?)"
+    r")\s*(?P<unit>.*)",
+    re.ASCII,
+)
+_LONGEST_QUANTITY = 80
+# Past this, squares and sixth powers overflow; no test comes near it in N, mm, MPa or s.
+_LARGEST_MAGNITUDE = 1e24
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit that `text` spells, or None."""
+    text = "".join(unicodedata.normalize("NFKC", text).split())
+    top, slash, bottom = text.partition("/")
+    if not slash:
+        return _simple_unit(text)
+    over, under = _simple_unit(top), _simple_unit(bottom)
+    if over and under and (kind := _QUOTIENTS.get((over.kind, under.kind))):
+        return Unit(kind, over.factor / under.factor)
+    return None
+
+
+def _simple_unit(text: str) -> Unit | None:
+    if unit := _CASE_MATTERS.get(text) or _UNITS.get(text.lower()):
+        return unit
+    power = re.fullmatch(r"(\D+?)(?:\^|\*\*)?([246])", text)
+    base = _UNITS.get(power[1].lower()) if power else None
+    if power and base and base.kind is Kind.LENGTH:
+        return Unit(_LENGTH_POWERS[int(power[2])], base.factor ** int(power[2]))
+    return None
+
+
+def parse_any_quantity(typed: object, hint: str = "V or mm") -> tuple[float, Kind]:
+    """A typed quantity in inner units, and its kind. Raises ValueError with the cure."""
+    text = str(typed).strip().replace("\N{MINUS SIGN}", "-")
+    match = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST_QUANTITY else None
+    if not match:
+        raise ValueError(f'"{text[:40]}" is not a number followed by a unit such as {hint}')
+    if not match["unit"]:
+        raise ValueError(f"{text} needs a unit, such as {hint}; put number and unit in quotes")
+    unit = find_unit(match["unit"])
+    if unit is None:
+        raise ValueError(f'"{match["unit"]}" in "{text}" is not a known unit; use {hint}')
+    if match["decimal"]:
+        number = _decimal(match["decimal"])
+    else:
+        number = int(match["whole"] or 0) + int(match["top"]) / int(match["bottom"])
+    value = number * unit.factor
+    if value and not 1 / _LARGEST_MAGNITUDE < value < _LARGEST_MAGNITUDE:
+        raise ValueError(f'"{text}" is out of range')
+    return (-value if match["sign"] == "-" else value), unit.kind
+
+
+def parse_quantity(typed: object, kind: Kind) -> float:
+    """A typed quantity of one kind, such as "0.0566 in", in inner units."""
+    hint = " or ".join(dict.fromkeys(name for name, _ in _SHOWN[kind]))
+    value, found = parse_any_quantity(typed, hint)
+    if found is not kind:
+        raise ValueError(f'"{typed}" measures {found}, not {kind}; use a unit such as {hint}')
+    return value
+
+
+def _decimal(text: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(
+            f"{text} could mean {text.replace(',', '')} or {text.replace(',', '.')}; "
+            "write one of those"
+        )
+    grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
+    try:
+        return float(text.replace(",", "" if grouped else "."))
+    except ValueError:
+        raise ValueError(f"{text} is not a number") from None
+
+
+@dataclass(frozen=True)
+class Display:
+    """Shows inner values in one system of units."""
+
+    system: System
+
+    def unit(self, kind: Kind) -> str:
+        return self._shown(kind)[0]
+
+    def factor(self, kind: Kind) -> float:
+        """Divides an inner value into the shown unit."""
+        unit = find_unit(self.unit(kind))
+        assert unit is not None
+        return unit.factor
+
+    def number(self, value: float, kind: Kind, extra_decimals: int = 0) -> str:
+        decimals = max(self._shown(kind)[1] + extra_decimals, 0)
+        return f"{value / self.factor(kind):z.{decimals}f}"
+
+    def text(self, value: float, kind: Kind, extra_decimals: int = 0) -> str:
+        return f"{self.number(value, kind, extra_decimals)} {self.unit(kind)}"
+
+    def force(self, value: float) -> str:
+        return self.text(value, Kind.FORCE)
+
+    def length(self, value: float) -> str:
+        return self.text(value, Kind.LENGTH)
+
+    def area(self, value: float) -> str:
+        return self.text(value, Kind.AREA)
+
+    def stress(self, value: float) -> str:
+        return self.text(value, Kind.STRESS)
+
+    def _shown(self, kind: Kind) -> tuple[str, int]:
+        return _SHOWN[kind][0 if self.system == "US" else 1]
+
+
+def system_of(unit_text: str) -> System:
+    """The system that a force unit belongs to."""
+    return "US" if re.match(r"lb|kip|klb|pound|oz", unit_text.strip().lower()) else "SI"
