@@ -1,0 +1,1 @@
+"""Sections, AISI S902 and reports. Internal: scripts import `columnlab`."""

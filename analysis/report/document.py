@@ -1,0 +1,113 @@
+"""A document as data. The template lays it out, so users' text is never read as markup."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+_SYMBOL = (
+    r"\b(?:A_(?:e(?:uN|ua|u|iN|i)?|a|N)|P_(?:ua|u|i)|F_(?:ya|yN|y|n|e)|f_(?:o|iN|i)"
+    r"|D_[ui]|t_[aN]|L_p|I_[xy]|C_w|[xy]_o|[XY]_i)\b"
+)
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """Text in which A_euN and its like are set with subscripts, except inside `verbatim`."""
+
+    text: str
+    verbatim: Sequence[str] = ()
+
+
+Text = str | Symbols
+
+
+@dataclass(frozen=True)
+class Key:
+    """One entry of a figure's legend."""
+
+    label: Text
+    colour: str
+    style: str = "line"
+
+
+@dataclass(frozen=True)
+class Picture:
+    content: bytes
+    suffix: str
+    caption: Text = ""
+    legend: Sequence[Key] = ()
+
+
+def _clean(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
+
+
+def runs(text: Text) -> list[str | list[str]]:
+    """Plain strings, and [letter, subscript] pairs."""
+    if isinstance(text, str):
+        return [_clean(text)]
+    kept = [re.escape(each) for each in text.verbatim if re.search(_SYMBOL, each)]
+    parts = re.split(f"({'|'.join([*kept, _SYMBOL])})", text.text)
+    return [
+        part.split("_") if place % 2 and part not in text.verbatim else _clean(part)
+        for place, part in enumerate(parts)
+    ]
+
+
+@dataclass
+class Document:
+    blocks: list[dict[str, Any]] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    def add(self, kind: str, **content: Any) -> None:
+        self.blocks.append({"kind": kind, **content})
+
+    def heading(self, text: Text, level: int = 1) -> None:
+        self.add("heading", text=runs(text), level=level)
+
+    def paragraph(self, text: Text) -> None:
+        self.add("paragraph", text=runs(text))
+
+    def note(self, text: str) -> None:
+        """A paragraph of the report's own, with symbols."""
+        self.paragraph(Symbols(text))
+
+    def facts(self, pairs: Iterable[tuple[str, Text]]) -> None:
+        rows = [[runs(Symbols(name)), runs(value or "not stated")] for name, value in pairs]
+        self.add("facts", rows=rows)
+
+    def table(
+        self, header: Sequence[Text], rows: Iterable[Sequence[Text]], columns: str = ""
+    ) -> None:
+        """`columns` has a letter for each: r right, l left, w wide and wrapping, h a checksum."""
+        self.add(
+            "table",
+            header=[runs(Symbols(name) if isinstance(name, str) else name) for name in header],
+            rows=[[runs(cell) for cell in row] for row in rows],
+            columns=list(columns.ljust(len(header), "r")),
+        )
+
+    def equation(self, label: str, *sides: str) -> None:
+        """Typst maths, written by the report alone: in symbols, with numbers, and the result."""
+        self.add("equation", label=label, sides=sides)
+
+    def pictures(self, *pictures: Picture, height: float = 62) -> None:
+        """Side by side, `height` millimetres high at most."""
+        items = [
+            {
+                "file": self.attach(picture),
+                "caption": runs(picture.caption),
+                "legend": [
+                    {"label": runs(key.label), "colour": key.colour, "style": key.style}
+                    for key in picture.legend
+                ],
+            }
+            for picture in pictures
+        ]
+        self.add("pictures", items=items, height=height)
+
+    def attach(self, picture: Picture) -> str:
+        name = f"picture-{len(self.files)}.{picture.suffix}"
+        self.files[name] = picture.content
+        return name

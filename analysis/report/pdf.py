@@ -1,0 +1,62 @@
+"""The report as a PDF. The same inputs give the same bytes: it carries no time of its own."""
+
+import json
+import tempfile
+import textwrap
+from importlib import resources
+from pathlib import Path
+
+import matplotlib
+import typst
+
+from analysis.report import appendix, calculation, front, measurements, testing
+from analysis.report.document import Document, runs
+from analysis.s902.evaluation import Evaluation
+from daq.errors import ColumnLabError, reason
+from daq.version import __version__
+
+_CHAPTERS = (
+    front.first_page,
+    front.findings,
+    measurements.sources,
+    measurements.section,
+    measurements.length,
+    testing.setup,
+    testing.specimens,
+    calculation.calculation,
+    calculation.effective_area,
+    appendix.appendix,
+    front.closing,
+)
+
+
+def render_pdf(result: Evaluation) -> bytes:
+    document = Document()
+    for chapter in _CHAPTERS:
+        chapter(document, result)
+    unit = result.unit
+    paper = unit.report.paper or ("letter" if unit.units == "US" else "a4")
+    name = " ".join(str(runs(unit.name)[0]).split())
+    stamps = ["SIMULATED DATA"] * result.simulated + ["INVALID TEST UNIT"] * (not result.valid)
+    report = {
+        "title": f"{name}: stub-column test report",
+        "running_title": textwrap.wrap(name, 70)[0],
+        "paper": {"letter": "us-letter", "a4": "a4"}[paper],
+        "simulated": result.simulated,
+        "stamp": " · ".join(stamps),
+        "footer": f"AISI S902-13 stub-column test · ColumnLab {__version__}",
+        "blocks": document.blocks,
+    }
+    files = {
+        **document.files,
+        "report.json": json.dumps(report).encode(),
+        "report.typ": (resources.files(__package__) / "template.typ").read_bytes(),
+    }
+    try:
+        with tempfile.TemporaryDirectory(prefix="columnlab-") as folder:
+            for file_name, content in files.items():
+                (Path(folder) / file_name).write_bytes(content)
+            fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+            return typst.compile(Path(folder) / "report.typ", font_paths=[fonts], format="pdf")
+    except (OSError, typst.TypstError) as error:
+        raise ColumnLabError(f"The report could not be typeset: {reason(error)}.") from error

@@ -1,0 +1,161 @@
+"""Sections 7, 8.1, 10.1 and 12.1: is this a test unit, and does it stand for the section?"""
+
+import statistics
+from collections.abc import Iterator, Sequence
+
+from analysis.s902.basic import Adjustment, Ultimate
+from analysis.s902.findings import Finding, at_most, judged, not_checked
+from analysis.s902.length import length_rule
+from analysis.s902.specimens import Tested, counted_coupons
+from analysis.sections.properties import Properties
+from analysis.sections.shapes import dimension_kind
+from analysis.unit import Member, Unit
+from daq.units import Display, Kind
+
+
+def check_members(unit: Unit, specimens: Sequence[Tested]) -> Iterator[Finding]:
+    coupons = counted_coupons(unit)
+    yield judged(
+        "7.1",
+        len(specimens) >= 3 and len(coupons) >= 2,
+        f"Tested specimens: {len(specimens)}; coupons: {len(coupons)}. At least 3 and 2 are "
+        "needed.",
+        "invalid",
+    )
+    runs = sorted({tested.specimen.production_run for tested in specimens})
+    if any(runs):
+        for run in runs:
+            count = sum(coupon.production_run == run for coupon in coupons)
+            # With one named run, coupons that name none can only be its own.
+            if len(runs) == 1:
+                count += sum(not coupon.production_run for coupon in coupons)
+            name = f'Production run "{run}"' if run else "The unnamed production run"
+            yield judged(
+                "7.3", count >= 2, f"{name} has {count} of the 2 coupons needed.", "invalid"
+            )
+    else:
+        yield not_checked("7.3", "Each specimen's production run", "production_run")
+    members: list[Member] = [*unit.specimens, *unit.coupons]
+    for member in members:
+        if member.excluded:
+            yield Finding(
+                "10.1", "warning", f"{member.id} is excluded from the means: {member.excluded}"
+            )
+    waiting = [each.id for each in unit.specimens if not each.is_tested and not each.excluded]
+    if waiting:
+        yield Finding("10.1", "warning", f"Left out for want of a result: {', '.join(waiting)}.")
+
+
+def check_tolerances(unit: Unit, specimens: Sequence[Tested], show: Display) -> Iterator[Finding]:
+    F_yN = unit.nominal.yield_stress
+    coupons = counted_coupons(unit)
+    weak = [coupon for coupon in coupons if not at_most(F_yN, coupon.yield_stress)]
+    for coupon in weak or sorted(coupons, key=lambda coupon: coupon.yield_stress)[:1]:
+        yield judged(
+            "7.6",
+            not weak,
+            f"Coupon {coupon.id}{'' if weak else ', the weakest,'} yields at "
+            f"{show.stress(coupon.yield_stress)}; the specified minimum is {show.stress(F_yN)}.",
+        )
+    if not unit.nominal.tolerances:
+        yield not_checked(
+            "7.6", "The fabricator's tolerance on each dimension", "nominal.tolerances"
+        )
+    for key, tolerance in unit.nominal.tolerances.items():
+        kind, nominal = dimension_kind(key), unit.nominal.section.dimensions()[key]
+        errors = {t.id: t.specimen.section.dimensions()[key] - nominal for t in specimens}
+        outside = [name for name, error in errors.items() if not at_most(abs(error), tolerance)]
+        for name in outside or sorted(errors, key=lambda name: -abs(errors[name]))[:1]:
+            yield judged(
+                "7.6",
+                not outside,
+                f"{name}{'' if outside else ', the furthest off'}: {key.replace('_', ' ')} is "
+                f"{show.text(nominal + errors[name], kind)}; the stated range is "
+                f"{show.number(nominal, kind)} ± {show.text(tolerance, kind)}.",
+            )
+
+
+def check_means(
+    unit: Unit, nominal: Properties, means: Ultimate, show: Display
+) -> Iterator[Finding]:
+    for name, mean, target, kind in (
+        ("area", means.section.A, nominal.A, Kind.AREA),
+        ("thickness", means.section.t, nominal.t, Kind.LENGTH),
+        ("yield stress", means.F_y, unit.nominal.yield_stress, Kind.STRESS),
+    ):
+        off = mean / target - 1
+        yield judged(
+            "7.7",
+            at_most(abs(off), 0.2),
+            f"The mean {name}, {show.text(mean, kind)}, is {100 * off:+z.1f} % from the nominal "
+            f"{show.text(target, kind)}; the limit is 20 %.",
+            "invalid",
+        )
+
+
+def check_lengths(unit: Unit, specimens: Sequence[Tested], show: Display) -> Iterator[Finding]:
+    holes = unit.nominal.perforations
+    for tested in specimens:
+        rule, L = length_rule(tested.section, holes), tested.specimen.length
+        has = f"{tested.id} is {show.length(L)} long"
+        limit = f"20 r = {show.length(rule.twenty_r)}"
+        if rule.must_be_long:
+            limit += (
+                f", but {rule.clause} demands more, which allows up to {show.length(rule.greatest)}"
+            )
+        yield judged("8.1.1", at_most(L, rule.greatest), f"{has}; {limit}.")
+        least = f"{'3 L_p' if rule.three_L_p else '3 W'} = {show.length(rule.least)}"
+        yield judged(rule.clause, at_most(rule.least, L), f"{has}; the least is {least}.")
+        if holes and holes.pattern == "single" and not at_most(holes.pitch, tested.section.W):
+            centred = tested.specimen.hole_centred
+            if centred is None:
+                yield not_checked(
+                    "8.1.3", f"Whether {tested.id}'s hole is at mid-length", "hole_centred"
+                )
+            else:
+                where = "is" if centred else "must be, but is not,"
+                yield judged("8.1.3", centred, f"{tested.id}'s hole {where} at mid-length.")
+
+
+def check_calculation(means: Ultimate, adjustment: Adjustment, show: Display) -> Iterator[Finding]:
+    if means.is_capped:
+        message = (
+            "The load exceeds what the whole section carries, so A_eua is capped at A_a = "
+            f"{show.area(means.section.A)}."
+        )
+        # Cold work explains a few per cent. Much more is a wrong unit, factor or dimension.
+        plausible = at_most(means.P_u / means.F_y, 1.25 * means.section.A)
+        doubt = " It does so by more than 25 %: check the loads, their units and the dimensions."
+        yield judged("10.2", plausible, message if plausible else message + doubt)
+    if adjustment.is_capped:
+        yield Finding("10.2", "ok", f"A_euN is capped at A_N = {show.area(adjustment.A_N)}.")
+    buckling = means.long_stub.buckling if means.long_stub else None
+    if buckling and buckling.sigma_t is None:
+        yield Finding(
+            "10.4",
+            "warning",
+            "F_n allows for flexural buckling only. Give the section's Ix, Iy, J, Cw and "
+            "xo, or F_n.",
+        )
+    if adjustment.result <= 0:
+        message = (
+            f"Equation 6 leaves no area ({show.area(adjustment.by_eq6)}): the steel is too far "
+            "below nominal."
+        )
+        yield Finding("10.5.2", "invalid", message)
+
+
+def check_repeatability(specimens: Sequence[Tested], show: Display) -> Iterator[Finding]:
+    if len(specimens) < 3:
+        yield Finding("12.1", "not-checked", "Repeatability needs three tested specimens.")
+        return
+    mean = statistics.fmean(tested.P_u for tested in specimens)
+    suspects = [tested for tested in specimens if not at_most(abs(tested.P_u / mean - 1), 0.1)]
+    for tested in suspects or [max(specimens, key=lambda tested: abs(tested.P_u - mean))]:
+        yield judged(
+            "12.1",
+            not suspects,
+            f"{tested.id} is {'suspect' if suspects else 'the furthest from the mean'}: its "
+            f"{show.force(tested.P_u)} is {100 * (tested.P_u / mean - 1):+z.1f} % from "
+            f"{show.force(mean)}; the limit is 10 %.",
+        )

@@ -1,0 +1,1 @@
+"""Cross-sections: their shapes, holes, properties and buckling stresses."""

@@ -1,0 +1,91 @@
+"""A thin wall as straight strips along its centreline: round corners, and holes in the flats."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+# A point is a complex number, x + yj.
+Point = complex
+
+# Chords this short keep an arc's length to 1 part in 10,000.
+_ARC_STEP = math.pi / 64
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Strip:
+    start: Point
+    end: Point
+    thickness: float
+    """0 across a hole, which has no area but still joins its two sides."""
+    flat: str = ""
+    """The name of the flat that this strip is; empty in a corner."""
+
+    @property
+    def length(self) -> float:
+        return abs(self.end - self.start)
+
+
+def rounded_path(
+    corners: Sequence[Point], names: Sequence[str], thickness: float, radius: float
+) -> list[Strip]:
+    """Strips through sharp `corners`, rounded to `radius`. It closes if it ends at its start."""
+    closed = corners[0] == corners[-1] and len(corners) > 2
+    sides = [end - start for start, end in itertools.pairwise(corners)]
+    for side, name in zip(sides, names, strict=True):
+        if abs(side) < _ROUNDING:
+            raise ValueError(f'the flat "{name}" has no length; check the dimensions')
+    ways = [side / abs(side) for side in sides]
+    turns = [_turn(way, ways[(place + 1) % len(ways)]) for place, way in enumerate(ways)]
+    if not closed:
+        turns[-1] = 0.0
+    setbacks = [radius * math.tan(abs(turn) / 2) for turn in turns]
+    strips = []
+    for place, (way, name) in enumerate(zip(ways, names, strict=True)):
+        if setbacks[place - 1] + setbacks[place] > abs(sides[place]) + _ROUNDING:
+            raise ValueError(
+                f'the flat "{name}" is too short for its corners; '
+                "check it, the thickness and the inside radius"
+            )
+        start = corners[place] + way * setbacks[place - 1]
+        end = corners[place + 1] - way * setbacks[place]
+        strips.append(Strip(start, end, thickness, name))
+        strips += _arc(end, way, turns[place], radius, thickness)
+    return strips
+
+
+def _turn(before: Point, after: Point) -> float:
+    ratio = after / before
+    return math.atan2(ratio.imag, ratio.real)
+
+
+def _arc(start: Point, way: Point, turn: float, radius: float, thickness: float) -> list[Strip]:
+    if abs(turn) < _ROUNDING:
+        return []
+    centre = start + way * 1j * math.copysign(radius, turn)
+    count = math.ceil(abs(turn) / _ARC_STEP - _ROUNDING)
+    angles = (turn * step / count for step in range(count + 1))
+    points = [centre + (start - centre) * complex(math.cos(a), math.sin(a)) for a in angles]
+    return [Strip(first, second, thickness) for first, second in itertools.pairwise(points)]
+
+
+def punched(strip: Strip, holes: Sequence[tuple[float, float]]) -> list[Strip]:
+    """A flat with holes, each a (width, offset from the flat's middle along the path)."""
+    middle = strip.length / 2
+    spans = sorted(
+        (middle + offset - width / 2, middle + offset + width / 2) for width, offset in holes
+    )
+    cuts = [0.0, *itertools.chain(*spans), strip.length]
+    if any(second < first - _ROUNDING for first, second in itertools.pairwise(cuts)):
+        raise ValueError(f'the holes in "{strip.flat}" overlap, or are wider than its flat')
+    way = (strip.end - strip.start) / strip.length
+    return [
+        replace(
+            strip,
+            start=strip.start + way * first,
+            end=strip.start + way * second,
+            thickness=0.0 if place % 2 else strip.thickness,
+        )
+        for place, (first, second) in enumerate(itertools.pairwise(cuts))
+    ]

@@ -1,0 +1,43 @@
+"""Small measures of a sampled signal."""
+
+import numpy as np
+
+from daq.record import Channel, Floats
+
+
+def noise(values: Floats) -> float:
+    """The standard deviation of the noise, from second differences so that a ramp adds nothing."""
+    wiggles = np.abs(np.diff(values[np.isfinite(values)], 2))
+    if len(wiggles) < 20:
+        return 0.0
+    # Unlike the median, this share is not 0 for a coarse indicator that often repeats itself.
+    return float(np.quantile(wiggles, 0.8) / 1.2816 / np.sqrt(6))
+
+
+def mean_at(channels: tuple[Channel, ...], times: Floats) -> Floats:
+    """NaN wherever any channel has no value: a mean of the rest would jump."""
+    if not channels:
+        return np.full(len(times), np.nan)
+    return np.asarray(np.mean([channel.at(times) for channel in channels], axis=0))
+
+
+def thinned(limit: int, *series: Floats) -> tuple[Floats, ...]:
+    """About `limit` samples of each series, in order, with every extreme and gap kept.
+
+    Buckets go by sample index, because strain reverses and cannot serve as an axis.
+    """
+    count = len(series[0])
+    if count <= limit:
+        return series
+    size = -(-count * 2 * len(series) // limit)
+    whole = count // size * size
+    starts = np.arange(0, whole, size)
+    keep = [np.array([0]), np.arange(whole, count), np.array([count - 1])]
+    for values in series:
+        buckets = values[:whole].reshape(-1, size)
+        missing = np.isnan(buckets)
+        keep.append(starts + np.where(missing, -np.inf, buckets).argmax(axis=1))
+        keep.append(starts + np.where(missing, np.inf, buckets).argmin(axis=1))
+        keep.append((starts + missing.argmax(axis=1))[missing.any(axis=1)])
+    kept = np.unique(np.concatenate(keep))
+    return tuple(values[kept] for values in series)
