@@ -1,7 +1,7 @@
 """From what an instrument reports to N, mm and mm/mm."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -9,7 +9,14 @@ from daq.record import Floats
 from daq.schema import Table, Voltage, chosen_by
 from daq.units import Kind, parse_any_quantity
 
-AnyQuantity = Annotated[tuple[float, Kind], BeforeValidator(lambda typed: parse_any_quantity(typed))]
+
+class Typed(NamedTuple):
+    value: float
+    kind: Kind
+    text: str
+
+
+AnyQuantity = Annotated[Typed, BeforeValidator(lambda text: (*parse_any_quantity(text), text))]
 
 
 class Calibration(Table):
@@ -39,24 +46,24 @@ class TwoPoint(Calibration):
 
     @model_validator(mode="after")
     def _points_differ(self) -> Self:
-        if any(first[0] == second[0] for first, second in zip(*self.points, strict=True)):
+        if any(first.value == second.value for first, second in zip(*self.points, strict=True)):
             raise ValueError("the two points must differ in both reading and value")
         return self
 
     @property
     def slope(self) -> float:
         (x1, y1), (x2, y2) = self.points
-        return (y2[0] - y1[0]) / (x2[0] - x1[0])
+        return (y2.value - y1.value) / (x2.value - x1.value)
 
     @property
     def intercept(self) -> float:
         x1, y1 = self.points[0]
-        return y1[0] - self.slope * x1[0]
+        return y1.value - self.slope * x1.value
 
     def check(self, reads: Kind, gives: Kind | None) -> None:
         if gives is None:
             raise ValueError('a channel with the role "other" takes no calibration')
-        if any(x[1] is not reads or y[1] is not gives for x, y in self.points):
+        if any(x.kind is not reads or y.kind is not gives for x, y in self.points):
             raise ValueError(f"each calibration point must be a pair: [{reads}, {gives}]")
 
     def apply(self, reading: Floats, zero: float | None, polarity: int) -> Floats:
@@ -65,7 +72,13 @@ class TwoPoint(Calibration):
         return polarity * self.slope * (reading - zero)
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": self.kind, "slope": self.slope, "intercept": self.intercept}
+        points = [[x.text, y.text] for x, y in self.points]
+        return {
+            "kind": self.kind,
+            "points": points,
+            "slope": self.slope,
+            "intercept": self.intercept,
+        }
 
 
 class QuarterBridge(Calibration):

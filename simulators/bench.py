@@ -29,7 +29,9 @@ class Bench:
 
     def __init__(self, seed: int = 0) -> None:
         self._seed = seed
-        self._noise = {number: random.Random(f"{seed}/{number}") for number in (0, *range(101, 107))}
+        self._noise = {
+            number: random.Random(f"{seed}/{number}") for number in (0, *range(101, 107))
+        }
         self._imbalance = {number: self._noise[number].uniform(-3e-4, 3e-4) for number in GAUGES}
         self._number = 1
         self._commanded = False

@@ -12,7 +12,16 @@ _OVERRANGE = 1.2
 _MAINS = 60
 _SWITCHING_TIME = 0.004
 # Resolution as a share of the range, by power-line cycles.
-_RESOLUTION = {0.02: 1e-4, 0.2: 1e-5, 1: 3e-6, 2: 2.2e-6, 10: 1e-6, 20: 8e-7, 100: 3e-7, 200: 2.2e-7}
+_RESOLUTION = {
+    0.02: 1e-4,
+    0.2: 1e-5,
+    1: 3e-6,
+    2: 2.2e-6,
+    10: 1e-6,
+    20: 8e-7,
+    100: 3e-7,
+    200: 2.2e-7,
+}
 _QUEUE_LENGTH = 10
 _ERRORS = {
     -113: "Undefined header",

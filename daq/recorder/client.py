@@ -10,6 +10,7 @@ from daq.record import Phase
 from daq.recorder.pipe import send_command
 from daq.recorder.recorder import Job
 from daq.storage.follower import SpoolFollower
+from daq.storage.sealing import find_sealed, recover
 from daq.storage.spool import Spool
 
 _COMMAND_TIME = 10.0
@@ -26,11 +27,22 @@ class Recording:
 
     def zero_gauges(self) -> list[str]:
         """Zeroes strain and displacement, never the load. Gives the channels with no reading."""
-        return list(send_command(self.spool.link_file, {"command": "zero"}, _COMMAND_TIME)["skipped"])
+        return list(
+            send_command(self.spool.link_file, {"command": "zero"}, _COMMAND_TIME)["skipped"]
+        )
 
     def finish(self) -> Path:
-        """Ends the recording, and gives the sealed run."""
-        return Path(send_command(self.spool.link_file, {"command": "finish"}, _SEALING_TIME)["path"])
+        """Ends the recording, and gives the sealed run, even if the recorder has died."""
+        if self.spool.is_live():
+            reply = send_command(self.spool.link_file, {"command": "finish"}, _SEALING_TIME)
+            return Path(reply["path"])
+        if sealed := recover(self.spool):
+            return sealed.path
+        if run := find_sealed(self.follower.target, self.follower.header.run_id):
+            return run
+        raise ColumnLabError(
+            f"Another program has sealed this run, but not as {self.follower.target}."
+        )
 
 
 def start_recording(job: Job) -> Recording:

@@ -1,5 +1,6 @@
 """A spool, read as a growing record. What the window shows is therefore on the disk."""
 
+import contextlib
 import sqlite3
 import time
 
@@ -37,6 +38,7 @@ class SpoolFollower:
         if state is None:
             raise ColumnLabError(f"The recording in {spool.path} cannot be read. Try again.")
         self.header = state.header
+        self.target = state.target
         self._spool = spool
         self._channels = [_GrowingChannel(info) for info in state.header.channels]
         self._events: list[Event] = []
@@ -56,11 +58,9 @@ class SpoolFollower:
 
     def poll(self) -> Record:
         """Everything committed so far."""
-        try:
+        # Sealed and gone, or unreadable: either way `silent_for` grows and says so.
+        with contextlib.suppress(sqlite3.Error):
             self._read_new()
-        except sqlite3.Error:
-            # Sealed and gone, or unreadable: either way `silent_for` grows and says so.
-            pass
         channels = tuple(growing.channel() for growing in self._channels)
         return Record(self.header, "recording", channels, tuple(self._events))
 

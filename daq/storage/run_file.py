@@ -121,7 +121,9 @@ def _write_channels(file: h5py.File, header: Header, blocks: Iterable[Block]) ->
     entry = file.create_group("channels", track_order=True)
     names = _group_names(header)
     roles = [info.role for info in header.channels]
-    entry.attrs.update(NX_class="NXentry", default=names[roles.index("load") if "load" in roles else 0])
+    entry.attrs.update(
+        NX_class="NXentry", default=names[roles.index("load") if "load" in roles else 0]
+    )
     for name, info in zip(names, header.channels, strict=True):
         group = entry.create_group(name)
         group.attrs.update(
@@ -234,5 +236,6 @@ def _opened(path: Path) -> Iterator[tuple[Any, Header]]:
             yield file, Header.model_validate_json(file["header"][()])
     except (OSError, RuntimeError, KeyError, TypeError, ValueError) as error:
         raise InputError(
-            f"{path} is damaged or cut short ({reason(error)[:120]}). Copy it again from its source."
+            f"{path} is damaged or cut short ({reason(error)[:120]}). Copy it again from "
+            "its source."
         ) from error

@@ -25,6 +25,10 @@ class Sealed:
     meant_for: Path
     header: Header
 
+    def describe(self) -> str:
+        taken = "" if self.path == self.meant_for else f", because {self.meant_for.name} exists"
+        return f"The run is sealed in {self.path}{taken}."
+
 
 def seal(
     spool: Spool,
@@ -40,7 +44,9 @@ def seal(
     try:
         with spool.reading() as reader:
             state = reader.state()
-            sealed = state and _write(reader, state, folder, unspooled_blocks, unspooled_events)
+            sealed = None
+            if state:
+                sealed = _write(reader, state, folder, unspooled_blocks, unspooled_events)
     except (sqlite3.Error, ValueError, TypeError, IndexError) as error:
         raise ColumnLabError(
             f"The spool {spool.path} cannot be read ({reason(error)}). It has been left as it is."
@@ -57,11 +63,10 @@ def _write(
     unspooled_events: Sequence[Event],
 ) -> Sealed:
     target = folder / state.target.name if folder else state.target
-    for name in itertools.takewhile(os.path.lexists, numbered_names(target)):
-        if holds_whole_run(name, state.header.run_id):
-            # The crash came after the run was named, and before its spool was dropped.
-            partial_name(name, state.header.run_id).unlink(missing_ok=True)
-            return Sealed(name, target, state.header)
+    if name := find_sealed(target, state.header.run_id):
+        # The crash came after the run was named, and before its spool was dropped.
+        partial_name(name, state.header.run_id).unlink(missing_ok=True)
+        return Sealed(name, target, state.header)
     events = [*reader.events(), *unspooled_events]
     finished = state.finished or any(event.kind == "finish" for event in unspooled_events)
     if not finished:
@@ -70,13 +75,20 @@ def _write(
     events.sort(key=lambda event: event.time)
     blocks = itertools.chain(reader.blocks(), unspooled_blocks)
     try:
-        path = write_run(target, state.header, "complete" if finished else "recovered", events, blocks)
+        path = write_run(
+            target, state.header, "complete" if finished else "recovered", events, blocks
+        )
     except ColumnLabError as error:
         raise ColumnLabError(
             f"{error} The recording is safe in its spool: mend the folder and run "
             '"columnlab recover", or run "columnlab recover --to FOLDER".'
         ) from error
     return Sealed(path, target, state.header)
+
+
+def find_sealed(target: Path, run_id: str) -> Path | None:
+    names = itertools.takewhile(os.path.lexists, numbered_names(target))
+    return next((name for name in names if holds_whole_run(name, run_id)), None)
 
 
 def recover(spool: Spool, folder: Path | None = None) -> Sealed | None:

@@ -123,7 +123,9 @@ class SpoolReader:
             yield channel, np.frombuffer(samples, SAMPLE)
 
     def events(self, skip: int = 0) -> list[Event]:
-        rows = self._connection.execute("SELECT event FROM events WHERE id > ? ORDER BY id", (skip,))
+        rows = self._connection.execute(
+            "SELECT event FROM events WHERE id > ? ORDER BY id", (skip,)
+        )
         return [Event.model_validate_json(event) for (event,) in rows]
 
 

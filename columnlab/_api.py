@@ -1,0 +1,95 @@
+"""The Python API. It wraps the inner objects, so that they can change and scripts keep working."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from analysis.report.export import write_report as _write_report
+from analysis.s902 import evaluation
+from analysis.s902.findings import Finding
+from analysis.s902.summary import evaluation_summary
+from analysis.unit import load_unit
+from daq.errors import InputError
+from daq.importing.records import open_record
+from daq.record import Floats
+from daq.units import Kind, parse_quantity
+
+AnyPath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class RunChannel:
+    role: str
+    units: str
+    time: Floats
+    value: Floats
+    raw: Floats
+
+
+@dataclass(frozen=True)
+class RunEvent:
+    time: float
+    kind: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    status: str
+    simulated: bool
+    peak_load: float | None
+    duration: float | None
+    channels: dict[str, RunChannel]
+    events: tuple[RunEvent, ...]
+
+
+class Result:
+    """An evaluated test unit. What the standard withholds is None."""
+
+    def __init__(self, inner: evaluation.Evaluation) -> None:
+        self._inner = inner
+        self.valid: bool = inner.valid
+        self.A_eua: float | None = inner.means.A_eu if inner.means else None
+        self.A_euN: float | None = inner.A_euN
+        self.findings: tuple[Finding, ...] = inner.findings
+
+    def A_e(self, stress: float | str) -> float | None:
+        """By Equation 8, at a stress in MPa, or typed with its unit: "30 ksi"."""
+        try:
+            f = parse_quantity(stress, Kind.STRESS) if isinstance(stress, str) else stress
+        except ValueError as error:
+            raise InputError(f"stress: {error}.") from error
+        return self._inner.A_e(f)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `columnlab evaluate --json` prints."""
+        return evaluation_summary(self._inner)
+
+
+def open_run(path: AnyPath) -> Run:
+    """Reads a run file, or any file that `columnlab import` reads."""
+    record = open_record(Path(path))
+    return Run(
+        status=record.status,
+        simulated=record.header.simulated,
+        peak_load=record.peak_load,
+        duration=record.duration,
+        channels={
+            each.info.name: RunChannel(
+                each.info.role, each.info.units, each.time, each.value, each.raw
+            )
+            for each in record.channels
+        },
+        events=tuple(RunEvent(each.time, each.kind, each.message) for each in record.events),
+    )
+
+
+def evaluate(unit: AnyPath) -> Result:
+    """Evaluates a test-unit file under AISI S902."""
+    return Result(evaluation.evaluate(load_unit(Path(unit))))
+
+
+def write_report(result: Result, path: AnyPath) -> None:
+    """Writes the report: a PDF or a workbook, as `path` ends in .pdf or .xlsx."""
+    _write_report(result._inner, Path(path))

@@ -1,0 +1,70 @@
+"""The `columnlab` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from columnlab._commands import recording, records, s902, window
+from columnlab._commands.common import say, warn
+from daq.errors import ColumnLabError, reason
+from daq.version import __version__
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+_COMMANDS = {
+    "open": window.open_window,
+    "demo": window.demo,
+    "init": recording.init,
+    "simulate": recording.simulate,
+    "record": recording.record,
+    "recover": recording.recover,
+    "info": records.info,
+    "import": records.import_file,
+    "replay": window.replay,
+    "plan": s902.plan,
+    "evaluate": s902.evaluate,
+    "report": s902.report,
+    "series": s902.series,
+    "compare": s902.compare,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_command)  # type: ignore[type-var]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        say(f"ColumnLab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Record steel column tests, and evaluate them under AISI S902.
+
+    With no command, or with only a UNIT.toml, ColumnLab opens its window.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if not arguments or ("." in arguments[0] and not arguments[0].startswith("-")):
+        arguments = ["open", *arguments]
+    for stream in (sys.stdout, sys.stderr):
+        # Many Windows consoles cannot print µε or a user's own script.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="columnlab")
+    except ColumnLabError as error:
+        warn(str(error))
+        sys.exit(error.exit_code)
+    except OSError as error:
+        warn(f"{error.filename or 'The system'} failed: {reason(error)}.")
+        sys.exit(ColumnLabError.exit_code)

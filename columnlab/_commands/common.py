@@ -1,0 +1,51 @@
+"""Options and output that the commands share."""
+
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from daq.units import Kind, parse_quantity
+
+EXIT_INVALID = 3
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in N, mm, MPa and s.")]
+UnitArgument = Annotated[Path, typer.Argument(metavar="UNIT.toml", help="A test-unit file.")]
+UnitsArgument = Annotated[
+    list[Path], typer.Argument(metavar="UNIT.toml...", help="Test-unit files.")
+]
+RecordArgument = Annotated[
+    Path, typer.Argument(metavar="RECORD", help="A run, or a file to import.")
+]
+
+
+def say(text: str) -> None:
+    print(text, flush=True)
+
+
+def warn(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    say(json.dumps(data, indent=2, allow_nan=False))
+
+
+def print_rows(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        say("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def typed_option(option: str, text: str, kind: Kind, may_be_zero: bool = False) -> float:
+    try:
+        value = parse_quantity(text, kind)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}.") from error
+    if value < 0 or (value == 0 and not may_be_zero):
+        raise InputError(f"{option}: {text} must be above zero.")
+    return value

@@ -1,0 +1,104 @@
+"""Commands that make runs: init, simulate, record, recover."""
+
+import math
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from columnlab._commands.common import say, warn
+from daq.errors import ColumnLabError, DeviceError, InputError
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write an example rig.toml and unit.toml."""
+    from columnlab._examples import copy_examples
+
+    copy_examples(folder, "rig.toml", "unit.toml")
+    say(f"Wrote {folder / 'rig.toml'} and {folder / 'unit.toml'}.")
+    say(f'Put your own values in them, then run: columnlab "{folder / "unit.toml"}"')
+
+
+def simulate(
+    rig_out: Annotated[Path, typer.Option(metavar="RIG.toml", help="Where to write its rig file.")],
+    speed: Annotated[
+        float, typer.Option(min=1, max=200, help="Simulated seconds to a real one.")
+    ] = 1,
+    seed: Annotated[int, typer.Option(help="Chooses the specimens and the noise.")] = 0,
+) -> None:
+    """Serve a simulated bench on loopback until stopped."""
+    from columnlab._examples import write_simulated_rig
+    from daq.processes import on_stop_signal
+    from simulators.bench import Bench
+    from simulators.laboratory import serve_bench
+
+    if math.isnan(speed):
+        raise InputError("--speed must be a number from 1 to 200.")
+    stopped: list[bool] = []
+    with on_stop_signal(lambda: stopped.append(True)), serve_bench(Bench(seed), speed) as server:
+        write_simulated_rig(rig_out, server.ports, speed)
+        say(f"The simulated bench is running, and {rig_out} is its rig. Ctrl-C stops it.")
+        while not stopped:
+            time.sleep(0.1)
+
+
+def record(
+    rig: Annotated[Path, typer.Argument(metavar="RIG.toml")],
+    out: Annotated[Path, typer.Option(metavar="RUN.h5", help="The run to write. It must be new.")],
+    duration: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")
+    ] = None,
+) -> None:
+    """Record a run with no window. Ctrl-C seals it."""
+    from daq.processes import on_stop_signal
+    from daq.record import Event
+    from daq.recorder.recorder import Job, Recorder
+
+    def tell(event: Event) -> None:
+        if event.kind not in ("start", "finish", "balance"):
+            warn(f"{event.time:.1f} s: {event.message}")
+
+    if duration is not None and not duration > 0:
+        raise InputError("--duration must be a number of seconds above zero.")
+    recorder = Recorder(Job(rig=rig, out=out), tell)
+    with on_stop_signal(recorder.request_stop):
+        recorder.start()
+        say(f"Recording to {out}. Ctrl-C ends the run and seals it.")
+        sealed = recorder.run(duration)
+    say(sealed.describe())
+    if silent := [f'"{name}"' for name, count in recorder.valid_samples.items() if not count]:
+        raise DeviceError(
+            f"No reading came from {', '.join(silent)}. Check the wiring and the settings in {rig}."
+        )
+
+
+def recover(
+    to: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Seal into this folder instead.")
+    ] = None,
+) -> None:
+    """Seal every spool that a crash left, to the path that it was meant for."""
+    from daq.files import make_folder
+    from daq.storage import sealing
+    from daq.storage.spool import Spool
+
+    if to:
+        make_folder(to)
+    recovered = failures = 0
+    for spool in Spool.all():
+        try:
+            sealed = sealing.recover(spool, to)
+        except ColumnLabError as error:
+            warn(str(error))
+            failures += 1
+            continue
+        if sealed:
+            say(sealed.describe())
+            recovered += 1
+        elif spool.path.exists():
+            say(f"{spool.path.name} is still being recorded, and was left alone.")
+    if failures:
+        raise typer.Exit(ColumnLabError.exit_code)
+    if not recovered:
+        say("There is nothing to recover.")

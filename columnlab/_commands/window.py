@@ -1,0 +1,90 @@
+"""Commands that open the window: open, replay, demo."""
+
+import contextlib
+import statistics
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from columnlab._commands.common import RecordArgument, say
+from gui.screen import has_screen, require_screen
+
+_DEMO_FOLDER = Path("columnlab-demo")
+
+
+def open_window(
+    unit: Annotated[Path | None, typer.Argument(metavar="[UNIT.toml]")] = None,
+) -> None:
+    """Open the window. The word "open" can be left out."""
+    from analysis.unit import load_unit
+    from columnlab._demo import WINDOW_SPEED, demo_unit
+    from columnlab._examples import LIM_L1, copy_examples
+    from daq.files import free_name
+    from daq.processes import home
+
+    unit_file = load_unit(unit) if unit else None
+    require_screen()
+    from gui.app import run_main_window
+    from gui.start_page import Starters
+
+    def new_unit(folder: Path) -> Path:
+        copy_examples(folder, "rig.toml", "unit.toml")
+        return folder / "unit.toml"
+
+    with contextlib.ExitStack() as benches:
+
+        def demo() -> Path:
+            return benches.enter_context(demo_unit(free_name(home() / "demo"), WINDOW_SPEED))
+
+        run_main_window(unit_file, Starters(demo, new_unit, LIM_L1))
+
+
+def replay(record_path: RecordArgument) -> None:
+    """Play a record in the window."""
+    from daq.importing.records import open_record
+
+    record = open_record(record_path)
+    require_screen()
+    from gui.app import run_replay_window
+
+    run_replay_window(record, record_path.name)
+
+
+def demo(
+    headless: Annotated[
+        bool, typer.Option("--headless", help="Test three specimens, with no window.")
+    ] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where its files go.")] = None,
+) -> None:
+    """Run a test unit on a simulated bench."""
+    from analysis.unit import load_unit
+    from columnlab._demo import HEADLESS_SPEED, WINDOW_SPEED, crush_specimens, demo_unit
+    from daq.files import free_name
+
+    folder = out or free_name(_DEMO_FOLDER)
+    if not headless and has_screen():
+        require_screen()
+        from gui.app import run_main_window
+
+        with demo_unit(folder, WINDOW_SPEED) as unit:
+            say(f"The simulated test unit is {unit}.")
+            run_main_window(load_unit(unit))
+        return
+
+    from analysis.report.export import write_report
+    from analysis.s902.evaluation import evaluate
+    from analysis.s902.verdict import headline
+
+    with demo_unit(folder, HEADLESS_SPEED) as unit:
+        say(f"Testing three simulated specimens, at {HEADLESS_SPEED:g} times real speed.")
+        true_areas = crush_specimens(unit, say)
+        result = evaluate(load_unit(unit))
+    write_report(result, folder / "report.pdf")
+    assert result.means is not None
+    found, true = result.means.A_eu, statistics.fmean(true_areas)
+    say(
+        f"A_eua = {result.show.area(found)}; the simulated specimens' own is "
+        f"{result.show.area(true)} ({100 * (found / true - 1):+.2f} %)."
+    )
+    say(f"{headline(result)}. The report is {folder / 'report.pdf'}.")

@@ -1,0 +1,104 @@
+"""Sets up a checkout and works in it, with only Python 3.11 or later installed.
+
+python dev.py demo [--headless]   the window on a simulated bench
+python dev.py test [PYTEST ARGS]  the tests
+python dev.py check               ruff, mypy and import-linter
+python dev.py run ARGS            any columnlab command
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
+OLDEST_PYTHON = (3, 11)
+# Linux alone can lack fonts: one for the window, one for Chinese, Japanese and Korean names.
+FONTS = {"fonts-dejavu-core": "dejavu", "fonts-droid-fallback": "droid"}
+
+
+def run(*command: object, cwd: Path | None = ROOT) -> None:
+    process = subprocess.Popen([str(part) for part in command], cwd=cwd)
+    while process.returncode is None:
+        try:
+            process.wait()
+        except KeyboardInterrupt:
+            continue  # the child heard it too, and may be sealing a run
+    if process.returncode:
+        sys.exit(process.returncode)
+
+
+def install_system_packages() -> None:
+    if sys.platform != "linux":
+        return
+    from gui.screen import install_line, missing_packages
+
+    missing = missing_packages(for_x11=True)
+    has_apt = shutil.which("apt-get") is not None
+    if has_apt:
+        fonts = Path("/usr/share/fonts/truetype")
+        missing += [package for package, folder in FONTS.items() if not (fonts / folder).is_dir()]
+    if not missing:
+        return
+    if os.geteuid() == 0 and has_apt:
+        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+        subprocess.run(["apt-get", "update", "-qq"], check=False)
+        run("apt-get", "install", "-y", "-qq", "--no-install-recommends", *missing)
+    else:
+        print(f"The window needs system packages. On Debian or Ubuntu:\n  {install_line(missing)}")
+
+
+def install_python_packages() -> None:
+    """Again only when the pins, the project, its place or the Python change."""
+    inputs = [(ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt")]
+    wanted = hashlib.sha256(
+        b"".join([*inputs, os.fsencode(ROOT), sys.version.encode()])
+    ).hexdigest()
+    stamp = ENVIRONMENT / "installed"
+    if stamp.exists() and stamp.read_text() == wanted and PYTHON.exists():
+        return
+    print(f"Installing ColumnLab in {ENVIRONMENT} ...", flush=True)
+    try:
+        venv.create(ENVIRONMENT, with_pip=True, clear=Path(sys.prefix) != ENVIRONMENT)
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(
+            f"No virtual environment could be made ({error}). On Debian, install python3-venv."
+        )
+    run(PYTHON, "-m", "pip", "install", "--quiet", "-c", "constraints.txt", "-e", ".[dev]")
+    stamp.write_text(wanted)
+
+
+def main(task: str = "", *arguments: str) -> None:
+    if task not in ("demo", "test", "check", "run"):
+        sys.exit(__doc__)
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit("ColumnLab needs Python 3.11 or later.")
+    install_system_packages()
+    install_python_packages()
+    if task == "test":
+        run(PYTHON, "-m", "pytest", *arguments)
+    elif task == "check":
+        run(PYTHON, "-m", "ruff", "check")
+        run(PYTHON, "-m", "ruff", "format", "--check")
+        run(PYTHON, "-m", "mypy")
+        run(PROGRAMS / "lint-imports")
+    else:
+        run(
+            PYTHON,
+            "-P",
+            "-m",
+            "columnlab",
+            *([task] if task == "demo" else []),
+            *arguments,
+            cwd=None,
+        )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

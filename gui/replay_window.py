@@ -1,0 +1,105 @@
+"""A finished record, played back through the live views."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QComboBox, QSlider, QWidget
+
+from daq.record import Record
+from daq.units import Display
+from gui.record_view import RecordView
+from gui.widgets import Banner, button, column, label, row, set_button_text
+
+_FRAME_MS = 50
+_SPEEDS = (1, 2, 5, 10, 30, 100)
+_COMFORTABLE_LENGTH = 60.0
+
+
+class ReplayWindow(QWidget):
+    """The slider counts the load's samples, so every stop shows a reading that was taken."""
+
+    def __init__(self, record: Record, name: str) -> None:
+        super().__init__()
+        self.setWindowTitle(f"Replay of {name} – ColumnLab")
+        self._record = record
+        times = (record.load or record.channels[0]).time
+        self._times = times if len(times) else np.zeros(1)
+        self._time = float(self._times[0])
+        self._ticked = 0.0
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self._tick)
+
+        self.view = RecordView()
+        self.view.reset(Display(record.header.display_units), record.header)
+        self.play_button = button("Play", self.toggle, "Space")
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(len(self._times) - 1)
+        self.slider.valueChanged.connect(self._moved)
+        self.position = label(points=11)
+        self.position.setMinimumWidth(170)
+        self.speed = QComboBox()
+        self.speed.addItems([f"{speed} ×" for speed in _SPEEDS])
+        length = self._times[-1] - self._times[0]
+        self.speed.setCurrentIndex(
+            sum(length / speed > _COMFORTABLE_LENGTH for speed in _SPEEDS[:-1])
+        )
+        banner = Banner()
+        controls = row(
+            self.play_button,
+            button("Back", lambda: self.step(-1), "Left"),
+            button("Forward", lambda: self.step(1), "Right"),
+            self.slider,
+            self.position,
+            self.speed,
+        )
+        layout = column(banner, self.view, controls)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        if record.header.simulated:
+            banner.tell("SIMULATED: this run was recorded on a simulated bench.", "caution", "")
+        self._moved(0)
+
+    def toggle(self) -> None:
+        if self._timer.isActive():
+            self.pause()
+            return
+        if self.slider.value() == self.slider.maximum():
+            self.slider.setValue(0)
+        self._ticked = time.monotonic()
+        self._timer.start()
+        set_button_text(self.play_button, "Pause", "Space")
+
+    def pause(self) -> None:
+        self._timer.stop()
+        set_button_text(self.play_button, "Play", "Space")
+
+    def step(self, samples: int) -> None:
+        self.pause()
+        self.slider.setValue(self.slider.value() + samples)
+
+    def advance(self, seconds: float) -> None:
+        """Plays on for `seconds` of real time. With no time base, a row lasts a second."""
+        reached = self._time + seconds * _SPEEDS[self.speed.currentIndex()]
+        self.slider.setValue(int(np.searchsorted(self._times, reached, "right")) - 1)
+        self._time = reached
+        if self.slider.value() == self.slider.maximum():
+            self.pause()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.pause()
+        super().closeEvent(event)
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        self.advance(now - self._ticked)
+        self._ticked = now
+
+    def _moved(self, place: int) -> None:
+        self._time = float(self._times[place])
+        self.view.show_record(self._record, self._time)
+        if self._record.header.timed:
+            self.position.setText(f"{self._time:.1f} s of {self._times[-1]:.1f} s")
+        else:
+            self.position.setText(f"Row {place + 1} of {len(self._times)}")

@@ -1,0 +1,158 @@
+"""Small parts that every page uses. None of them reads users' text as markup."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+Tone = Literal["good", "caution", "bad", "plain"]
+STRETCH = None
+
+# Each background has its own text colour, so they serve light and dark alike.
+_TONES: dict[Tone, tuple[str, str]] = {
+    "good": ("#00694d", "white"),
+    "caution": ("#f5c242", "black"),
+    "bad": ("#b3261e", "white"),
+    "plain": ("#56616d", "white"),
+}
+
+
+def label(text: str = "", points: float = 0, bold: bool = False, wrap: bool = False) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    set_font(made, points, bold)
+    return made
+
+
+def set_font(widget: QWidget, points: float = 0, bold: bool = False) -> None:
+    font = widget.font()
+    font.setPointSizeF(points or font.pointSizeF())
+    font.setBold(bold)
+    widget.setFont(font)
+
+
+def button(text: str, action: Callable[[], object], key: str = "") -> QPushButton:
+    made = QPushButton()
+    made.clicked.connect(lambda: action())
+    set_button_text(made, text, key)
+    return made
+
+
+def set_button_text(target: QPushButton, text: str, key: str = "") -> None:
+    shown = text.replace("&", "&&") + (f"  ({key})" if key else "")
+    if shown != target.text():
+        target.setText(shown)
+        target.setShortcut(QKeySequence(key))
+
+
+def _fill(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None]) -> None:
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+
+
+def row(*items: QWidget | QLayout | None) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    _fill(layout, items)
+    return layout
+
+
+def column(*items: QWidget | QLayout | None) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, items)
+    return layout
+
+
+def set_tone(frame: QFrame, tone: Tone) -> None:
+    if frame.property("tone") != tone:
+        frame.setProperty("tone", tone)
+        back, fore = _TONES[tone]
+        frame.setStyleSheet(
+            f"QFrame {{ background: {back}; border-radius: 5px; }} QLabel {{ color: {fore}; }}"
+        )
+
+
+class Banner(QFrame):
+    """A message across the page, with at most one thing to do about it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.message = label(points=11, wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._action: Callable[[], object] = self.hide
+        self.action_button = button("", lambda: self._action())
+        layout = row(self.message, self.action_button)
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(10, 4, 6, 4)
+        self.setLayout(layout)
+        self.hide()
+
+    def tell(
+        self,
+        text: str,
+        tone: Tone = "bad",
+        action_name: str = "Dismiss",
+        action: Callable[[], object] | None = None,
+    ) -> None:
+        self.message.setText(text)
+        set_tone(self, tone)
+        set_button_text(self.action_button, action_name)
+        self.action_button.setVisible(bool(action_name))
+        self._action = action or self.hide
+        self.show()
+
+
+class TextTable(QTableWidget):
+    def __init__(self, header: Sequence[str], wide_column: int) -> None:
+        super().__init__(0, len(header))
+        self.setHorizontalHeaderLabels(list(header))
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setSectionResizeMode(wide_column, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+
+    def set_rows(self, rows: Sequence[Sequence[str]]) -> None:
+        self.setRowCount(len(rows))
+        for row_number, cells in enumerate(rows):
+            for column_number, text in enumerate(cells):
+                self.setItem(row_number, column_number, QTableWidgetItem(text))
+
+
+def choose(parent: QWidget, question: str, *answers: str) -> int | None:
+    """The place of the answer that was chosen, or None for Cancel, which is the default."""
+    box = QMessageBox(QMessageBox.Icon.Question, "ColumnLab", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(question)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.exec()
+    chosen = next((n for n, each in enumerate(buttons) if each is box.clickedButton()), None)
+    box.deleteLater()
+    return chosen
