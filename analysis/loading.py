@@ -105,7 +105,9 @@ def _band(load: Floats, sigma: float) -> float:
     """A whole number of the indicator's divisions, or each division would look like a hold."""
     band = max(_BAND * float(load[-1]), 6 * sigma)
     gaps = np.diff(np.unique(load))
-    division = float(np.median(gaps)) if len(gaps) else band
+    if not len(gaps):
+        return band
+    division = float(np.median(gaps))
     is_coarse = np.mean(np.diff(load) == 0) > 0.2 and band / 10 < division < 0.02 * load[-1]
     return math.ceil(band / division) * division if is_coarse else band
 

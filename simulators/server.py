@@ -95,16 +95,17 @@ class Server:
         if data:
             self._send(name, self._devices[name].receive(data))
         else:
-            self._hang_up(name)
+            self.hang_up(name)
 
     def _send(self, name: str, data: bytes) -> None:
         if data and name in self._clients:
             try:
                 self._clients[name].sendall(data)
             except OSError:
-                self._hang_up(name)
+                self.hang_up(name)
 
-    def _hang_up(self, name: str) -> None:
+    def hang_up(self, name: str) -> None:
+        """As a pulled cable does. Call it from a device, which runs in the server's thread."""
         connection = self._clients.pop(name)
         self._selector.unregister(connection)
         connection.close()

@@ -43,7 +43,7 @@ def load_levels(specimens: Sequence[Measured], step: float | None) -> Floats:
     lowest = min(each.peak.load for each in specimens)
     own = [each.history.levels for each in specimens]
     own = [levels[levels < lowest] for levels in own]
-    if any(len(levels) for levels in own):
+    if any(map(len, own)) or not any(each.history.is_ramp for each in specimens):
         return max(own, key=lambda levels: (len(levels), (-levels).tolist()))
     return _even_levels(step, lowest)
 

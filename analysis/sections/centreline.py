@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 # A point is a complex number, x + yj.
 Point = complex
 
-# Chords this short keep an arc's length to 1 part in 10,000.
-_ARC_STEP = math.pi / 64
+# Chords this short keep an arc's length to 1 part in 40,000.
+_ARC_STEP = math.pi / 128
 _ROUNDING = 1e-9
 
 

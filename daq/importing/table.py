@@ -88,15 +88,18 @@ def _is_number(cell: str) -> bool:
 
 
 def _data_start(rows: list[Row]) -> int | None:
-    """The first row of numbers that has a header with a known unit straight above it."""
+    """The row after the header: the nearest one with a known unit above the first numbers."""
+    start = None
+    with_units: list[int] = []
     for place, (_, cells) in enumerate(rows[:_LINES_SEARCHED]):
-        above = rows[place - 1][1]
-        if place == 0 or any(map(_is_number, above)):
-            continue
-        headings = _headings(rows[:place])
-        with_units = [i for i, (_, unit) in enumerate(headings) if find_unit(unit)]
         if any(i < len(cells) and _is_number(cells[i]) for i in with_units):
-            return place
+            return start
+        if any(map(_is_number, cells)):
+            with_units = []
+        elif found := [
+            i for i, (_, unit) in enumerate(_headings(rows[: place + 1])) if find_unit(unit)
+        ]:
+            start, with_units = place + 1, found
     return None
 
 

@@ -1,0 +1,71 @@
+import json
+import os
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from columnlab._cli import main
+from columnlab._examples import copy_examples, write_simulated_rig
+from daq.recorder.client import running_recordings
+from simulators.bench import Bench
+from simulators.laboratory import serve_bench
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("COLUMNLAB_HOME", str(folder))
+    yield folder
+    for recording in running_recordings():
+        recording.finish()
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as exit_:
+            main([str(argument) for argument in arguments])
+        return Outcome(exit_.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def laboratory(tmp_path):
+    """Starts a simulated bench, and writes rig.toml and unit.toml for it in tmp_path."""
+    servers = []
+
+    def start(speed=1.0):
+        bench = Bench()
+        servers.append(serve_bench(bench, speed).__enter__())
+        copy_examples(tmp_path, "unit.toml")
+        write_simulated_rig(tmp_path / "rig.toml", servers[-1].ports, speed)
+        return bench
+
+    yield start
+    for recording in running_recordings():
+        recording.finish()
+    for server in servers:
+        server.__exit__()

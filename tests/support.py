@@ -1,0 +1,189 @@
+"""Builders of test inputs, and waiting on a condition in another thread or process."""
+
+import contextlib
+import copy
+import math
+import socket
+import subprocess
+import sys
+import threading
+import time
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tomlkit
+
+from analysis.s902.evaluation import evaluate
+from analysis.unit import load_unit
+from daq.record import ROLE_UNITS, Cause, Channel, ChannelInfo, Event, Header, Record
+from daq.storage.run_file import save_record
+from simulators.jack import Jack
+from simulators.specimen import Specimen
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+KIP, KSI, INCH = 4448.2216152605, 6.894757293168, 25.4
+
+
+def shared_data(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{name} is other people's data, kept in ../shared/data, which is absent")
+    return path
+
+
+def wait_until(condition, timeout=30):
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        threading.Event().wait(0.01)
+    return result
+
+
+@contextlib.contextmanager
+def spawned(*arguments, **options):
+    with subprocess.Popen([sys.executable, *map(str, arguments)], text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextlib.contextmanager
+def closed_port():
+    """A loopback port that is ours, and refuses connections."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]
+
+
+def one_indicator_rig(folder, port, settings=""):
+    path = folder / "rig.toml"
+    path.write_text(
+        f'[[instrument]]\nname = "indicator"\ndriver = "ascii-line"\n'
+        f'port = "socket://127.0.0.1:{port}"\n{settings}\n'
+        '[[channel]]\nname = "load"\ninstrument = "indicator"\ninput = 1\nrole = '
+        '"load"\nunit = "lbf"\n'
+    )
+    return path
+
+
+def make_record(times, phases=(), timed=True, simulated=False, stale_after=None, **columns):
+    """Columns are named for their role: load, strain1, shortening and so on. NaN is a gap."""
+    channels = []
+    for name, values in columns.items():
+        role = name.rstrip("0123456789")
+        units = ROLE_UNITS[role][1]
+        info = ChannelInfo(
+            name=name, role=role, units=units, raw_units=units, stale_after=stale_after
+        )
+        values = np.array(values, float)
+        cause = np.select([np.isnan(values), np.isinf(values)], [Cause.NO_REPLY, Cause.OVERLOAD])
+        values[np.isinf(values)] = np.nan
+        channels.append(Channel(info, np.array(times, float), values, values, cause.astype("u1")))
+    events = [
+        Event(time=at, kind="phase", message=name, data={"phase": name}) for at, name in phases
+    ]
+    header = Header(
+        channels=tuple(each.info for each in channels), timed=timed, simulated=simulated
+    )
+    return Record(header, "complete", tuple(channels), tuple(events))
+
+
+def crush(column, seed=0, step=0.0, hold=10.0, interval=1.0, load_noise=10.0, travel_noise=0.001):
+    """The times, loads and shortenings of a simulated test."""
+    specimen, rows = Specimen(column), []
+    jack = Jack(specimen)
+    jack.pump(math.inf, step, hold)
+    while jack.is_busy:
+        rows.append((specimen.load, specimen.travel))
+        jack.advance(interval)
+    load, travel = np.array(rows).T
+    noise = np.random.default_rng(seed).normal(size=(2, len(rows)))
+    return (
+        interval * np.arange(len(rows)),
+        load + load_noise * noise[0],
+        travel + travel_noise * noise[1],
+    )
+
+
+def case(name):
+    return tomllib.loads((CASES / "s902" / f"{name}.toml").read_text("utf-8"))
+
+
+def plain_unit(**top):
+    """Round numbers, for results that can be checked in the head: A_eua = 90 kN / 300 MPa."""
+    section = {"shape": "given", "area": "400 mm^2", "thickness": "2 mm", "width": "90 mm"}
+    return {
+        "name": "plain",
+        "units": "SI",
+        **top,
+        "nominal": {
+            "yield_stress": "300 MPa",
+            "section": section | {"radius_of_gyration": "20 mm"},
+        },
+        "coupon": [{"id": f"T{n}", "yield_stress": "300 MPa"} for n in (1, 2)],
+        "specimen": [
+            {"id": f"S{n}", "length": "300 mm", "ultimate_load": "90 kN"} for n in (1, 2, 3)
+        ],
+    }
+
+
+def changed(unit, **changes):
+    """`specimen__0__length="1 m"` sets one value; `specimen__all__...` each; None removes it."""
+    unit = copy.deepcopy(unit)
+    for path, value in changes.items():
+        *steps, key = path.split("__")
+        tables = [unit]
+        for step in steps:
+            if step == "all":
+                tables = tables[0]
+            else:
+                tables = [
+                    t[int(step)] if step.isdigit() else t.setdefault(step, {}) for t in tables
+                ]
+        for table in tables:
+            if value is None:
+                table.pop(int(key) if key.isdigit() else key)
+            else:
+                table[key] = value
+    return unit
+
+
+def with_runs(folder, unit, records):
+    unit = copy.deepcopy(unit)
+    for specimen, record in zip(unit["specimen"], records, strict=True):
+        specimen.pop("ultimate_load", None)
+        specimen["run"] = save_record(record, folder / "run.h5").name
+    return unit
+
+
+def with_readings(folder, unit, tables):
+    """Each table is a list of (kN, mm)."""
+    unit = copy.deepcopy(unit)
+    for number, (specimen, table) in enumerate(zip(unit["specimen"], tables, strict=True)):
+        specimen.pop("ultimate_load", None)
+        specimen["readings"] = f"readings-{number}.csv"
+        lines = ["Load (kN),Shortening (mm)", *(f"{load},{travel}" for load, travel in table)]
+        (folder / specimen["readings"]).write_text("\n".join(lines))
+    return unit
+
+
+def write_unit(folder, unit, name="unit.toml"):
+    (folder / name).write_text(tomlkit.dumps(unit), "utf-8")
+    return folder / name
+
+
+def evaluated(folder, unit):
+    return evaluate(load_unit(write_unit(folder, unit)))
+
+
+def outcome(result, clause):
+    """The gravest finding under a clause."""
+    return next((f.severity for f in result.findings if f.clause == clause), None)
+
+
+def said(result, clause):
+    return " ".join(f.message for f in result.findings if f.clause == clause)
