@@ -132,6 +132,8 @@ class LeastReadings(Table):
 class Setup(Table):
     description: Text = ""
     procedure: Text = ""
+    loading_rate: Text = ""
+    """In words, for typed readings, which have no times to measure it by."""
     end_preparation: Text = ""
     ends_welded: bool | None = None
     end_flatness: LengthOrZero | None = None

@@ -23,6 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# A whole word in another script, or a piece of UTF-8, which Windows-1252 would turn to nonsense.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -52,15 +54,18 @@ def decode(content: bytes, path: Path) -> str:
     """The text of a file, with every line ended by a line feed."""
     encoding = _encoding(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding) if encoding else "\0"
     except UnicodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError(f"{path} is not a text file that ColumnLab can read. Save it as UTF-8.")
+        raise InputError(
+            f"{path} is not a text file, or is in a code page that ColumnLab cannot tell. "
+            "Save it as UTF-8."
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def _encoding(content: bytes) -> str:
+def _encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -72,7 +77,9 @@ def _encoding(content: bytes) -> str:
     except UnicodeError:
         # What Notepad and Excel call ANSI is the PC's own code page.
         own = locale.getencoding()
-        return own if sys.platform == "win32" and own != "cp65001" else "cp1252"
+        if sys.platform == "win32" and own not in ("cp65001", "cp1252"):
+            return own
+        return None if _NOT_WESTERN.search(content) else "cp1252"
     return "utf-8"
 
 

@@ -58,6 +58,8 @@ def section_drawing(shape: Drawn, perforations: Perforations | None, show: Displ
             for key, value in shape.dimensions().items()
             if key != "lip_angle" or "lip" in shape.dimensions()
         ]
+        holes = (each for each in drawn.dimensions if each.name == "hole")
+        lines += [f"hole = {show.length(hole.length)}" for hole in holes]
         for place, line in enumerate(lines):
             axes.figure.text(0.66, 0.5 + 0.07 * (len(lines) / 2 - place), line, va="center")
     return Picture(
@@ -82,12 +84,7 @@ def _dimension(axes: Axes, dimension: Dimension, away: float, gap: float, show: 
     }
     axes.annotate("", _xy(dimension.start + shift), _xy(dimension.end + shift), arrowprops=arrow)
     if dimension.name == "hole":
-        # The axes of the section pass through the middle of a central hole.
-        place, label = dimension.start, f"hole {show.length(dimension.length)}"
-        axes.text(
-            *_xy(place + shift + 0.3 * gap * dimension.offset), label, fontsize=6.5, va="bottom"
-        )
-        return
+        return  # its figure is in the list: the section's own axes crowd this place
     middle = (dimension.start + dimension.end) / 2 + shift + 0.5 * gap * dimension.offset
     upright = abs(dimension.offset.real) > 0.5
     axes.text(

@@ -25,8 +25,11 @@ class Sheet:
         self._sheet = book.add_worksheet(name)
         self._formats = {
             "text": book.add_format({"text_wrap": True, "valign": "top", "num_format": "@"}),
-            "number": book.add_format({"valign": "top"}),
-            "formula": book.add_format({"valign": "top", "bg_color": "#EAF1F8"}),
+            "whole": book.add_format({"valign": "top", "align": "center"}),
+            "number": book.add_format({"valign": "top", "num_format": "0.00000_)"}),
+            "formula": book.add_format(
+                {"valign": "top", "num_format": "0.00000_)", "bg_color": "#EAF1F8"}
+            ),
             "header": book.add_format(
                 {"bold": True, "bottom": 1, "text_wrap": True, "num_format": "@"}
             ),
@@ -50,7 +53,8 @@ class Sheet:
                     *place, f"={cell.text}", self._formats["formula"], cell.value
                 )
             elif cell is not None:
-                self._sheet.write_number(*place, cell, self._formats["number"])
+                kind = "whole" if isinstance(cell, int) else "number"
+                self._sheet.write_number(*place, cell, self._formats[kind])
         self.next_row += 1
         return self.next_row - 1
 

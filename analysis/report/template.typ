@@ -15,7 +15,7 @@
 }
 
 #set document(title: report.title, date: none)
-#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10pt, lang: "en", ligatures: false, hyphenate: false)
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10pt, lang: "en", ligatures: false, hyphenate: false, cjk-latin-spacing: none)
 #set par(leading: 0.55em, spacing: 0.9em)
 #set heading(numbering: "1.1")
 #show heading: set text(fill: ink)
@@ -59,7 +59,7 @@
   set align(center)
   v(-0.6em)
   if item.legend.len() > 0 {
-    item.legend.map(key => box[#swatch(key)~#rich(key.label)]).join(h(0.8em))
+    item.legend.map(key => box[#swatch(key)~#rich(key.label)]).join(h(1.2em))
     linebreak()
   }
   text(fill: grey, rich(item.caption))
@@ -89,7 +89,7 @@
   },
   heading: b => heading(level: b.level, rich(b.text)),
   paragraph: b => block(rich(b.text)),
-  facts: b => block(breakable: repr(b.rows).len() > 1500, table(
+  facts: b => block(sticky: true, breakable: repr(b.rows).len() > 1500, table(
     columns: (27%, 1fr), stroke: none, inset: (left: 0pt, right: 4pt, y: 2.6pt),
     ..b.rows.map(row => (text(fill: grey, rich(row.at(0))), rich(row.at(1)))).flatten(),
   )),

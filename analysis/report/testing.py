@@ -109,7 +109,8 @@ def _outcome(tested: Tested, result: Evaluation) -> list[tuple[str, Text]]:
     origin = (
         f"recorded {header.started[:16].replace('T', ' ')} UTC" if header.started else "imported"
     )
-    rate = history.fastest_rate
+    rate, stated = history.fastest_rate, result.unit.setup.loading_rate
+    stated_rate = f"not recorded; stated as {stated}" if stated else "not recorded"
     return [
         *facts,
         (
@@ -124,7 +125,7 @@ def _outcome(tested: Tested, result: Evaluation) -> list[tuple[str, Text]]:
         ),
         (
             "Fastest rate",
-            f"{show.stress(60 * rate / tested.section.A)} a minute" if rate else "not recorded",
+            f"{show.stress(60 * rate / tested.section.A)} a minute" if rate else stated_rate,
         ),
         ("Alignment", _alignment(measured, show)),
     ]

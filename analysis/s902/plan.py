@@ -42,13 +42,15 @@ class Plan:
 def plan_test(unit: Unit) -> Plan:
     section = unit.nominal.section.properties(unit.nominal.perforations)
     expected = unit.loading.expected_load or section.A * unit.nominal.yield_stress
+    # The squash load can be twice the true one, and the step must stay within 10 % of that.
+    share = LARGEST_STEP_SHARE if unit.loading.expected_load else LARGEST_STEP_SHARE / 2
     shown = Display(unit.units).factor(Kind.FORCE)
     return Plan(
         section=section,
         length=length_rule(section, unit.nominal.perforations),
         expected_load=expected,
         is_expected_load_given=unit.loading.expected_load is not None,
-        step=unit.loading.step or shown * _round_down(LARGEST_STEP_SHARE * expected / shown),
+        step=unit.loading.step or shown * _round_down(share * expected / shown),
         hold=unit.loading.hold,
         highest_rate=PLANNED_STRESS_RATE * section.A,
         alignment_load=unit.loading.alignment_load or DEFAULT_SHARE_OF_ULTIMATE * expected,

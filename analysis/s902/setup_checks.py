@@ -87,6 +87,7 @@ def check_coupon_sources(unit: Unit) -> Iterator[Finding]:
 def check_descriptions(unit: Unit, specimens: Sequence[Tested]) -> Iterator[Finding]:
     members: list[Member] = [*unit.specimens, *unit.coupons]
     unloaded = [tested.id for tested in specimens if tested.measured is None]
+    timed = all(t.measured and t.measured.history.fastest_rate for t in specimens)
     needs = {
         "11.1": (
             "the sources of the specimens and coupons",
@@ -107,7 +108,10 @@ def check_descriptions(unit: Unit, specimens: Sequence[Tested]) -> Iterator[Find
         ),
         "11.5": (
             "each specimen's increments, rate and intermediate loads",
-            {f"a run or readings for {', '.join(unloaded)}": not unloaded},
+            {
+                f"a run or readings for {', '.join(unloaded)}": not unloaded,
+                "setup.loading_rate": timed or bool(unit.setup.loading_rate.strip()),
+            },
         ),
     }
     for clause, (what, given) in needs.items():

@@ -41,16 +41,23 @@ def make_channels(
     for place, (column, role, sign) in enumerate(zip(columns, roles, signs, strict=True), 1):
         if column.fault and role != "other":
             raise InputError(f"{path}, {column.fault}. Correct the cell, or leave it empty.")
-        if column.fault or not np.isfinite(column.numbers).any():
-            notes.append(f'"{column.name}" was left out: {column.fault or "it is empty"}.')
+        if not np.isfinite(column.numbers).any():
+            notes.append(f'"{column.name}" was left out: it holds no numbers.')
             continue
+        if column.fault:
+            notes.append(f"Text is stored as no value; the first is on {column.fault}.")
         name = column.name or f"column {place}"
         name = f"{name} (column {place})" if name in names else name
         names.add(name)
         if sign < 0:
             notes.append(f'"{name}" is negative in compression, so its sign was turned round.')
         if role == "other":
-            notes.append(f'"{name}" is kept as it is, with the role "other".')
+            unknown = (
+                f': its unit "{column.unit}" is not known'
+                if column.unit and not kind_of(column)
+                else ""
+            )
+            notes.append(f'"{name}" is kept as it is, with the role "other"{unknown}.')
         info = ChannelInfo(
             name=name,
             role=role,

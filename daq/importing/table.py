@@ -15,6 +15,8 @@ from daq.units import find_unit
 
 _SEPARATORS = "\t;,|"
 _LINES_SEARCHED = 300
+# Full-width digits and brackets, as East Asian keyboards type them, and the true minus sign.
+_PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?", re.ASCII)
 _GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(?!\d))")
 _NO_VALUE = re.compile(r"|-+|—|–|nan|n/?a|#n/a|null|none", re.IGNORECASE)
@@ -37,7 +39,7 @@ class Column:
 
 
 def read_table(text: str, path: Path, decimal: str | None = None) -> list[Column]:
-    text = text.replace("\N{MINUS SIGN}", "-")
+    text = text.translate(_PLAIN_FORMS)
     separator = max(_SEPARATORS, key=lambda each: _fitness(text, each))
     rows = _rows(text, separator, path)
     start = _data_start(rows)
@@ -110,8 +112,16 @@ def _headings(above: list[Row]) -> list[tuple[str, str]]:
     filled = [cell for cell in bare if cell]
     if len(above) > 1 and 2 * sum(bool(find_unit(cell)) for cell in filled) >= len(filled):
         names = above[-2][1]
-        return list(zip(names, [*bare, *[""] * len(names)], strict=False))
+        return [_with_unit(*pair) for pair in zip(names, [*bare, *[""] * len(names)], strict=False)]
     return [_split_heading(cell) for cell in last]
+
+
+def _with_unit(heading: str, unit: str) -> tuple[str, str]:
+    """Two units that disagree make one that is unknown, and so cannot be misread."""
+    name, own = _split_heading(heading)
+    if not find_unit(own):
+        return heading, unit
+    return name, own if not unit or find_unit(own) == find_unit(unit) else f"{own} or {unit}"
 
 
 def _split_heading(heading: str) -> tuple[str, str]:

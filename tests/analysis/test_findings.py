@@ -107,7 +107,7 @@ def steps_of(size):
 def test_typed_increments_against_a_tenth_of_the_load(tmp_path, size, expected):
     result = evaluated(tmp_path, with_readings(tmp_path, plain_unit(), [steps_of(size)] * 3))
     assert outcome(result, "9.3") == expected
-    assert (outcome(result, "9.4"), outcome(result, "11.5")) == ("not-checked", "ok")
+    assert (outcome(result, "9.4"), outcome(result, "11.5")) == ("not-checked", "warning")
 
 
 @pytest.mark.parametrize(("size", "expected"), [(8.07, "ok"), (8.09, "warning")])
@@ -234,3 +234,10 @@ def test_one_run_for_two_specimens_is_noticed(tmp_path):
     record = spoil("")
     result = evaluated(tmp_path, with_runs(tmp_path, plain_unit(), [record, record, spoil("")]))
     assert "S1 and S2 are one and the same run" in said(result, "7.1")
+
+
+def test_typed_readings_with_a_stated_rate_give_all_that_11_5_needs(tmp_path):
+    unit = with_readings(
+        tmp_path, plain_unit(setup={"loading_rate": "2 ksi a minute"}), [steps_of(9)] * 3
+    )
+    assert outcome(evaluated(tmp_path, unit), "11.5") == "ok"

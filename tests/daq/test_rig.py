@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -71,3 +73,9 @@ def test_two_points_give_a_line_and_a_zero_moves_it(tmp_path):
     transducer = load(tmp_path, EXAMPLE.replace('["0 V", "0 mm"]', '["2 V", "1 in"]')).channels[5]
     assert transducer.convert(np.array([2.0, 6.0, 10.0]), None) == pytest.approx([25.4, 15.2, 5])
     assert transducer.convert(np.array([10.0]), 6.0) == pytest.approx([-10.2])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows reads it in the PC's own code page")
+def test_a_code_page_that_cannot_be_told_is_not_guessed(tmp_path):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load(tmp_path, EXAMPLE.replace("gauge 1", "датчик"), "cp1251")
