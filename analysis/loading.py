@@ -6,22 +6,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.peak import Peak, without_spikes
-from analysis.signals import noise
+from analysis.peak import Peak
+from analysis.signals import division, noise, smoothed
 from daq.record import Floats, Record
 
-# More samples than this up to the peak make a continuous record, fewer a table of readings.
-_MOST_TYPED_READINGS = 100
 # Shares of the peak load:
 _BAND = 0.0025
-_RATE_WINDOW = 0.05
+_RATE_WINDOWS = (0.02, 0.05)
+_MOST_NOISE = 0.005
 _UNLOADING = 0.05
 _TOO_NEAR_PEAK = 0.985
 
-_HOLD_OVER_USUAL_DWELL = 1.5
+# How late, in real seconds, a busy PC may stamp a reading.
+_TIMING_JITTER = 0.04
+_SMOOTHING_TIME = 2.0
+_SIDE = 7
 _SHORTEST_HOLD = 2.0
-_FEWEST_HELD = 2.5
+_FEWEST_HELD = 1.2
 _WIDEST_HOLD = 5
 
 
@@ -77,39 +80,48 @@ def first_passes(load: Floats) -> np.ndarray:
 
 
 def load_history(record: Record, peak: Peak) -> LoadHistory:
-    assert record.load is not None
-    time, load = without_spikes(record.load)
+    time, load = peak.samples.time, peak.samples.value
     start = record.loading_start if record.loading_start < peak.time else -np.inf
     top = int(load.argmax())
     part = slice(min(int(np.searchsorted(time, start)), top), top + 1)
     time, load = time[part], load[part]
-    is_continuous = len(load) > _MOST_TYPED_READINGS
-    sigma = noise(load) if is_continuous else 0.0
+    is_continuous = peak.is_continuous and len(load) > 1
+    sigma = min(noise(load), _MOST_NOISE * peak.load) if is_continuous else 0.0
+    holds, rates = _holds_and_rates(time, load, sigma, _TIMING_JITTER * record.header.speed)
+    rate, uncertainty = max(rates, key=lambda pair: pair[0] - pair[1], default=(0.0, 0.0))
+    fastest = rate if record.header.timed and rate > 0 else None
+    return LoadHistory(time, load, sigma, is_continuous, tuple(holds), fastest, uncertainty)
+
+
+def _holds_and_rates(
+    time: Floats, load: Floats, sigma: float, jitter: float
+) -> tuple[list[Hold], list[tuple[float, float]]]:
+    """The holds, and the fastest rate of each rising stretch with its uncertainty."""
+    P_u, least = float(load[-1]), division(load)
+    if 6 * sigma > _BAND * P_u and (interval := float(np.median(np.diff(time)))) > 0:
+        # Noise this wide would hide a short hold, so spend some of the time resolution on it.
+        reach = min(int(_SMOOTHING_TIME / 2 / interval), len(load) // 100)
+        load, sigma = smoothed(load, reach), sigma / math.sqrt(2 * reach + 1)
+    band = max(_BAND * P_u, 6 * sigma)
+    # A whole number of the indicator's divisions, or each division would look like a hold.
+    band = math.ceil(band / least) * least if least else band
     holds: list[Hold] = []
-    rates = [(0.0, 0.0)]
-    band = _band(load, sigma)
+    rises: list[tuple[float, float]] = []
     highest = load[0] + 2 * band
-    for branch in _rising_branches(load, _UNLOADING * peak.load + 8 * sigma):
-        pauses, branch_rates = _measure(time[branch], load[branch], band, peak.load, sigma)
-        holds += [h for h in pauses if highest < h.load < _TOO_NEAR_PEAK * peak.load]
-        rates += branch_rates
+    for branch in _rising_branches(load, _UNLOADING * P_u + 8 * sigma):
+        pauses, stretches = _measure(time[branch], load[branch], band, sigma)
+        holds += [hold for hold in pauses if highest < hold.load < _TOO_NEAR_PEAK * P_u]
         highest = max(highest, load[branch].max() + band)
-    rate, uncertainty = max(rates, key=lambda pair: pair[0] - pair[1])
-    known = record.header.timed and rate > 0
-    return LoadHistory(
-        time, load, sigma, is_continuous, tuple(holds), rate if known else None, uncertainty
-    )
-
-
-def _band(load: Floats, sigma: float) -> float:
-    """A whole number of the indicator's divisions, or each division would look like a hold."""
-    band = max(_BAND * float(load[-1]), 6 * sigma)
-    gaps = np.diff(np.unique(load))
-    if not len(gaps):
-        return band
-    division = float(np.median(gaps))
-    is_coarse = np.mean(np.diff(load) == 0) > 0.2 and band / 10 < division < 0.02 * load[-1]
-    return math.ceil(band / division) * division if is_coarse else band
+        for crossed, share in itertools.product(stretches, _RATE_WINDOWS):
+            width = min(max(round(share * P_u / band), 1), len(crossed) - 1)
+            rises.append((width * band, float((crossed[width:] - crossed[:-width]).min())))
+    # A slow logger can leave holds too short to see; then each interval is a rise of its own.
+    steps, intervals = np.diff(load), np.diff(time)
+    long = (steps > max(2 * band, 20 * sigma, 8 * least)) & (intervals > 25 * jitter)
+    rises += zip((steps[long] - least).tolist(), intervals[long].tolist(), strict=True)
+    return holds, [
+        (rise / took, (5 * sigma + rise / took * jitter) / took) for rise, took in rises if took > 0
+    ]
 
 
 def _rising_branches(load: Floats, drop: float) -> Iterator[slice]:
@@ -129,9 +141,12 @@ def _rising_branches(load: Floats, drop: float) -> Iterator[slice]:
 
 
 def _measure(
-    time: Floats, load: Floats, band: float, peak: float, sigma: float
-) -> tuple[list[Hold], list[tuple[float, float]]]:
-    """Cuts the rise into thin bands of load. A hold is a band that takes long to cross."""
+    time: Floats, load: Floats, band: float, sigma: float
+) -> tuple[list[Hold], list[Floats]]:
+    """Cuts the rise into thin bands of load. A hold is a band that takes long to cross.
+
+    Also gives, for each stretch between holds, the times at which its bands were crossed.
+    """
     edges = np.arange(load[0] + band, load.max(), band)
     if len(edges) < 4:
         return [], []
@@ -140,28 +155,28 @@ def _measure(
     crossed = np.interp(place, np.arange(len(time)), time)
     # Slow by the clock alone is a pause in the readings, not in the loading.
     slow = _slow_bands(np.diff(crossed), _SHORTEST_HOLD) & _slow_bands(np.diff(place), _FEWEST_HELD)
-    holds, rates = [], []
+    holds, stretches = [], []
     first = 0
     for is_slow, group in itertools.groupby(slow):
         count = len(list(group))
         times = crossed[first : first + count + 1]
         first += count
-        if is_slow and count <= _WIDEST_HOLD:
-            within = (time >= times[0]) & (time <= times[-1])
+        within = (time >= times[0]) & (time <= times[-1])
+        if is_slow and count <= _WIDEST_HOLD and within.any():
             level = float(np.quantile(load[within], 0.5, method="nearest"))
             held = time[within & (np.abs(load - level) <= 4 * sigma)]
             holds.append(Hold(float(held[0]), float(held[-1]), level))
-            continue
-        width = min(max(round(_RATE_WINDOW * peak / band), 1), count)
-        quickest = float((times[width:] - times[:-width]).min())
-        if quickest > 0:
-            rates.append((width * band / quickest, 4 * sigma / quickest))
-    return holds, rates
+        else:
+            stretches.append(times)
+    return holds, stretches
 
 
 def _slow_bands(dwell: Floats, least_excess: float) -> np.ndarray:
-    """By pairs, because a hold on the edge between two bands spends its time in both."""
-    usual = float(np.median(dwell))
-    excess = dwell[:-1] + dwell[1:] - 2 * usual
-    slow_pairs = excess > max(_HOLD_OVER_USUAL_DWELL * usual, least_excess)
+    """Slow beside the bands both below and above, which a seating toe or a knee is not.
+
+    Bands go by pairs, because a hold on the edge between two spends its time in both.
+    """
+    sides = np.median(sliding_window_view(np.pad(dwell, _SIDE, "edge"), _SIDE), axis=1)
+    usual = np.maximum(sides[: len(dwell) - 1], sides[_SIDE + 2 :])
+    slow_pairs = dwell[:-1] + dwell[1:] - 2 * usual > np.maximum(usual, least_excess)
     return np.asarray(np.append(slow_pairs, False) | np.insert(slow_pairs, 0, False))

@@ -10,8 +10,26 @@ def noise(values: Floats) -> float:
     wiggles = np.abs(np.diff(values[np.isfinite(values)], 2))
     if len(wiggles) < 20:
         return 0.0
-    # Unlike the median, this share is not 0 for a coarse indicator that often repeats itself.
-    return float(np.quantile(wiggles, 0.8) / 1.2816 / np.sqrt(6))
+    # The median is 0 for a coarse indicator; the upper share takes in a sparse record's corners.
+    estimates = np.quantile(wiggles, [0.5, 0.8]) / [0.6745, 1.2816] / np.sqrt(6)
+    span = float(np.ptp(values[np.isfinite(values)]))
+    real = estimates[estimates > 1e-9 * span]
+    return float(real.min()) if len(real) else 0.0
+
+
+def division(values: Floats) -> float:
+    """The least reading of an indicator so coarse that it often repeats itself; else 0."""
+    gaps = np.diff(np.unique(values))
+    if len(gaps) < 10 or np.mean(np.diff(values) == 0) < 0.2:
+        return 0.0
+    size = float(np.median(gaps))
+    return size if size < 0.02 * np.ptp(values) else 0.0
+
+
+def smoothed(values: Floats, reach: int) -> Floats:
+    """A moving mean over `reach` samples to each side, which keeps a ramp straight to its ends."""
+    padded = np.pad(values, reach, "reflect", reflect_type="odd")
+    return np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), "valid")
 
 
 def mean_at(channels: tuple[Channel, ...], times: Floats) -> Floats:

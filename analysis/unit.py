@@ -90,6 +90,8 @@ class Specimen(Member):
     length: Length
     section: AnyShape
     """The nominal section, with whatever was measured put in its place."""
+    measured: tuple[str, ...] = Field(default=(), alias="_measured")
+    """Which dimensions those are. The unit fills this in."""
     coated_thickness: Length | None = None
     coating_thickness: LengthOrZero | None = None
     run: Name | None = None
@@ -213,7 +215,7 @@ def _with_section(specimen: dict[str, Any], nominal: dict[str, Any]) -> dict[str
             measured = {"thickness": f"{coated - coating!r} mm", **measured}
     except ValueError as error:
         raise ValueError(f'specimen "{specimen.get("id")}", {keys[0]}: {error}') from None
-    return {**specimen, "section": {**nominal, **measured}}
+    return {**specimen, "section": {**nominal, **measured}, "_measured": list(measured)}
 
 
 @dataclass(frozen=True)

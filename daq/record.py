@@ -24,6 +24,9 @@ ROLE_UNITS: dict[Role, tuple[Kind, str]] = {
     "lateral": (Kind.LENGTH, "mm"),
 }
 
+# SCPI instruments send this, or more, in place of a reading.
+OVERLOAD_MARK = 9.9e37
+
 # Spools store samples in exactly this layout: changing it changes the spool format.
 SAMPLE = np.dtype([("time", "<f8"), ("raw", "<f8"), ("value", "<f8"), ("cause", "u1")])
 Samples = NDArray[np.void]
@@ -58,6 +61,10 @@ class ChannelInfo(_Stored):
     calibration: dict[str, Any] = {}
     stale_after: float | None = None
     """Seconds after which the latest sample no longer stands for the present."""
+    is_typed: bool = False
+    """Read by eye and typed in, so it has a sample only at each step."""
+    position: tuple[float, float] | None = None
+    """Of a strain gauge: mm from the centroid, on the axes of the section's drawing."""
 
 
 class AlignmentRule(_Stored):

@@ -42,9 +42,10 @@ class Table(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, data: object) -> object:
         known = [field.alias or name for name, field in cls.model_fields.items()]
+        typable = [key for key in known if not key.startswith("_")]
         for key in data if isinstance(data, dict) else ():
             if key not in known:
-                raise ValueError(f'unknown key "{key}". {suggest(key, known)}')
+                raise ValueError(f'unknown key "{key}". {suggest(key, typable)}')
         return data
 
 

@@ -81,9 +81,13 @@ def _rate(name: str, measured: Measured, area: float, show: Display) -> Finding:
             "9.4", "not-checked", f"{name}: the record has no times to measure a rate by."
         )
     limit = "3 ksi" if show.system == "US" else "21 MPa"
+    holds = at_most((history.fastest_rate - history.rate_uncertainty) / area, ALLOWED_STRESS_RATE)
+    if holds and not history.is_continuous:
+        message = f"{name}: the readings are too few to tell the rises from the holds."
+        return Finding("9.4", "not-checked", message)
     return judged(
         "9.4",
-        at_most((history.fastest_rate - history.rate_uncertainty) / area, ALLOWED_STRESS_RATE),
+        holds,
         f"{name}: the fastest rise is {show.stress(60 * history.fastest_rate / area)} a minute; "
         f"the limit is {limit} a minute.",
     )
@@ -137,13 +141,20 @@ def _doubts(tested: Tested, measured: Measured, show: Display) -> Iterator[str]:
             f"a lone spike of {show.force(load)} at {when} was passed over, and P_u is "
             f"{show.force(peak.load)}. If the spike is real, type it in as ultimate_load"
         )
+    if peak.abrupt:
+        yield "P_u is a sudden leap just before the load fell; check that it is not a spike"
+    if peak.reversed_sign:
+        yield "the load is mostly negative; check the load channel's polarity"
     if peak.clipped:
         yield "the load is clipped or overloaded at its peak, so the true P_u may be higher"
     if peak.gap:
         yield "the record has a gap at its peak, so the true P_u may be higher"
     # A typed table ends at the ultimate load by custom.
-    if peak.still_rising and (tested.specimen.run or measured.history.is_continuous):
-        yield "the record ends with the load still rising, so the true P_u may be higher"
+    if peak.still_rising and (tested.specimen.run or peak.is_continuous):
+        yield (
+            "the record ends with the load still rising, or released before failure, so the "
+            "true P_u may be higher"
+        )
     if peak.outside_loading:
         yield "the peak lies outside the loading phase"
     if record.status == "recovered":

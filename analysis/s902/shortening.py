@@ -7,18 +7,20 @@ import numpy as np
 
 from analysis.loading import first_passes
 from analysis.s902.specimens import Measured
-from analysis.signals import mean_at
-from daq.record import Floats
+from analysis.signals import mean_at, noise
+from daq.record import Channel, Floats
 
 SAME_LEVEL = 0.01
 # Shares of the ultimate load:
 _DEFAULT_STEP = 0.05
 _FIT_REACH = 0.0125
 _TYPED_NOISE = 0.001
+_DIAL_AT_PEAK = 0.01
 _LEAST_NOISE = 0.0002
 _STRAIGHT_PART_BELOW = 0.62
 _STRAIGHT_SPAN = 0.14
-# A share of D_u:
+# Shares of D_u:
+_SLIP = 0.03
 _OFF_THE_LINE = 0.002
 
 
@@ -75,41 +77,82 @@ def intermediate_readings(
 
 def take_readings(measured: Measured, levels: Floats) -> Shortening:
     history, P_u = measured.history, measured.peak.load
-    channels = measured.record.with_role("shortening")
     zeroed = measured.record.last_zero(measured.peak.time)
-    channels = tuple(channel.between(zeroed, np.inf) for channel in channels)
-    D_all = mean_at(channels, history.time)
-    band = (
-        max(5 * history.noise, _LEAST_NOISE * P_u) if history.is_continuous else _TYPED_NOISE * P_u
+    channels = tuple(
+        each.between(zeroed, np.inf) for each in measured.record.with_role("shortening")
     )
-    # On a flat peak a later D_u would inflate every A_ei.
-    top = int(np.argmax(history.load >= P_u - band))
-    if not np.isfinite(D_all[top]):
-        raise Unusable("there is no shortening reading at the ultimate load")
-    usable = np.isfinite(D_all) & (np.arange(len(D_all)) <= top)
-    if history.is_continuous:
-        usable &= history.load >= np.maximum.accumulate(history.load) - 2 * band
-    else:
-        usable &= first_passes(history.load)
-    time, P, D = history.time[usable], history.load[usable], D_all[usable]
+    is_continuous = history.is_continuous and not any(each.info.is_typed for each in channels)
+    time, P, D = (_continuous if is_continuous else _typed)(measured, channels)
     if len(P) < 2:
         raise Unusable("there is no reading below the ultimate load; take finer steps")
-    for channel in channels:
-        first, last = channel.at(time[[0, -1]])
-        if last <= first:
-            raise Unusable(
-                f'"{channel.info.name}" does not grow with the load; it runs the wrong way or is '
-                "stuck, so check its polarity and its mounting"
-            )
-    if history.is_continuous:
+    _check_gauges(channels, time, P, is_continuous)
+    if is_continuous:
         readings = [_recorded_reading(measured, time, P, D, level) for level in levels]
     else:
         readings = [_typed_reading(P, D, level) for level in levels]
     at_levels = np.array(readings).reshape(-1, 2).T
-    own = at_levels if history.is_continuous else np.array([P, D])
-    return Shortening(
-        at_levels[0], at_levels[1], float(D[-1]), _toe(own[0], own[1], P_u, D[-1] - D[0])
-    )
+    own = at_levels if is_continuous else np.array([P, D])
+    D_u = _noisy_peak(measured, channels, P, D) if is_continuous else float(D[-1])
+    return Shortening(at_levels[0], at_levels[1], D_u, _toe(own[0], own[1], P_u, D[-1] - D[0]))
+
+
+def _up_to_peak(P: Floats, D: Floats, near_enough: float) -> np.ndarray:
+    """Up to where the load first nears its peak: on a flat one a later D_u inflates every A_ei."""
+    near = near_enough <= P
+    if not near.any() or not np.isfinite(D[near.argmax()]):
+        raise Unusable("there is no shortening reading at the ultimate load")
+    return np.asarray(np.isfinite(P) & np.isfinite(D) & (np.arange(len(P)) <= near.argmax()))
+
+
+def _continuous(measured: Measured, channels: tuple[Channel, ...]) -> tuple[Floats, Floats, Floats]:
+    time, P, P_u = measured.history.time, measured.history.load, measured.peak.load
+    D = mean_at(channels, time)
+    band = max(5 * measured.history.noise, _LEAST_NOISE * P_u)
+    usable = _up_to_peak(P, D, P_u - band) & (np.maximum.accumulate(P) - 2 * band <= P)
+    return time[usable], P[usable], D[usable]
+
+
+def _typed(measured: Measured, channels: tuple[Channel, ...]) -> tuple[Floats, Floats, Floats]:
+    time, P, P_u = measured.history.time, measured.history.load, measured.peak.load
+    share = _TYPED_NOISE
+    if measured.history.is_continuous:
+        # Dial gauges beside a recorded load: take the load as each reading was typed.
+        samples = measured.peak.samples
+        time = next(each.time for each in channels if each.info.is_typed)
+        P, share = np.interp(time, samples.time, samples.value), _DIAL_AT_PEAK
+    D = mean_at(channels, time)
+    usable = _up_to_peak(P, D, (1 - share) * P_u) & first_passes(P)
+    return time[usable], P[usable], D[usable]
+
+
+def _noisy_peak(measured: Measured, channels: tuple[Channel, ...], P: Floats, D: Floats) -> float:
+    """Noise brings the load near its peak early, so follow the curve's own slope the last way."""
+    sigma, P_u = measured.history.noise, measured.peak.load
+    last = P_u - 40 * sigma <= P
+    at_peak = float(mean_at(channels, np.array([measured.peak.time]))[0])
+    if last.sum() < 5 or not at_peak > D[-1]:
+        return float(D[-1])
+    reached = np.polyfit(P[last] - (P_u - 2 * sigma), D[last], 1)[1]
+    return float(np.clip(reached, D[-1], at_peak))
+
+
+def _check_gauges(
+    channels: tuple[Channel, ...], time: Floats, P: Floats, is_continuous: bool
+) -> None:
+    for channel in channels:
+        D = channel.at(time)
+        travel, name = D[-1] - D[0], channel.info.name
+        if travel <= 0:
+            raise Unusable(
+                f'"{name}" does not grow with the load; it runs the wrong way or is stuck, '
+                "so check its polarity and its mounting"
+            )
+        slip = max(_SLIP * travel, 10 * noise(D) * is_continuous)
+        # Neither seating nor failure is a slip, and nor is a stretch with no readings.
+        steady = (P[1:] > 0.2 * P[-1]) & (P[1:] < 0.9 * P[-1])
+        jumps = np.diff(D) - 3 * travel * np.abs(np.diff(P)) / P[-1]
+        if (steady & ((np.diff(D) < -slip) | ((jumps > 2 * slip) & is_continuous))).any():
+            raise Unusable(f'"{name}" jumps while the load rises evenly, so the gauge slipped')
 
 
 def _typed_reading(P: Floats, D: Floats, level: float) -> tuple[float, float]:

@@ -35,6 +35,12 @@ def check_members(unit: Unit, specimens: Sequence[Tested]) -> Iterator[Finding]:
             )
     else:
         yield not_checked("7.3", "Each specimen's production run", "production_run")
+    for coupon in coupons:
+        if any(runs) and coupon.production_run and coupon.production_run not in runs:
+            message = (
+                f"Coupon {coupon.id} counts in F_ya, but no specimen is from its production run."
+            )
+            yield Finding("7.3", "warning", message)
     members: list[Member] = [*unit.specimens, *unit.coupons]
     for member in members:
         if member.excluded:
@@ -63,7 +69,10 @@ def check_tolerances(unit: Unit, specimens: Sequence[Tested], show: Display) -> 
         )
     for key, tolerance in unit.nominal.tolerances.items():
         kind, nominal = dimension_kind(key), unit.nominal.section.dimensions()[key]
-        errors = {t.id: t.specimen.section.dimensions()[key] - nominal for t in specimens}
+        measured = [tested for tested in specimens if key in tested.specimen.measured]
+        if unmeasured := ", ".join(t.id for t in specimens if key not in t.specimen.measured):
+            yield not_checked("7.6", f"The measured {key} of {unmeasured}", f"section.{key}")
+        errors = {t.id: t.specimen.section.dimensions()[key] - nominal for t in measured}
         outside = [name for name, error in errors.items() if not at_most(abs(error), tolerance)]
         for name in outside or sorted(errors, key=lambda name: -abs(errors[name]))[:1]:
             yield judged(
@@ -119,14 +128,19 @@ def check_lengths(unit: Unit, specimens: Sequence[Tested], show: Display) -> Ite
 
 def check_calculation(means: Ultimate, adjustment: Adjustment, show: Display) -> Iterator[Finding]:
     if means.is_capped:
-        message = (
-            "The load exceeds what the whole section carries, so A_eua is capped at A_a = "
-            f"{show.area(means.section.A)}."
+        message = f"A_eua is capped at A_a = {show.area(means.section.A)}."
+        yield Finding("10.2", "ok", message)
+    stress = means.long_stub.F_n if means.long_stub else means.F_y
+    share = means.P_u / (stress * means.section.A)
+    # Cold work explains a little over the whole, and no practical section is as poor as a tenth.
+    if not 0.1 <= share <= 1.25:
+        yield Finding(
+            "10.2",
+            "warning",
+            f"P_ua is {100 * share:.3g} % of what the whole section carries at "
+            f"{show.stress(stress)}, "
+            "outside the plausible 10 to 125 %. Check the loads, the dimensions and their units.",
         )
-        # Cold work explains a few per cent. Much more is a wrong unit, factor or dimension.
-        plausible = at_most(means.P_u / means.F_y, 1.25 * means.section.A)
-        doubt = " It does so by more than 25 %: check the loads, their units and the dimensions."
-        yield judged("10.2", plausible, message if plausible else message + doubt)
     if adjustment.is_capped:
         yield Finding("10.2", "ok", f"A_euN is capped at A_N = {show.area(adjustment.A_N)}.")
     buckling = means.long_stub.buckling if means.long_stub else None

@@ -20,6 +20,8 @@ def info(record_path: RecordArgument, as_json: AsJson = False) -> None:
     warnings = []
     if peak and peak.spikes:
         warnings.append(f"The peak is a lone spike. Without it, P_u is {show.force(peak.load)}.")
+    if peak and peak.reversed_sign:
+        warnings.append("The load is mostly negative. Check the load channel's polarity.")
     if peak and (peak.clipped or peak.gap):
         warnings.append(f"The load {'is clipped' if peak.clipped else 'has a gap'} at its peak.")
     channels = [

@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from daq.record import Cause
+from daq.record import OVERLOAD_MARK, Cause
 from daq.units import Unit, find_unit
 
 # Words that indicators put around a good reading: stable, unstable, gross, net and the like.
@@ -21,7 +21,6 @@ _OVERLOAD = re.compile(
     r"|\^|&&|\]|==|---|:::",
     re.IGNORECASE,
 )
-_OVERLOAD_VALUE = 9.9e37
 _TOKEN = re.compile(
     r"(?P<gap>[ \t,;:=]+)"
     r"|(?P<name>[A-Za-z]+\d+(?= *[:=]))"
@@ -47,7 +46,7 @@ class Field:
 
     def in_unit(self, wanted: str, labels: Collection[str] = ()) -> float:
         """The number in the rig's unit. A unit in the line is converted or refused."""
-        if abs(self.number) >= _OVERLOAD_VALUE:
+        if abs(self.number) >= OVERLOAD_MARK:
             raise BadLine(Cause.OVERLOAD, "it is an overload mark")
         if not self.unit or self.unit == wanted or self.unit.lower() in labels:
             return self.number
@@ -55,6 +54,10 @@ class Field:
         target = find_unit(wanted)
         if sent is None or target is None or sent.kind is not target.kind:
             raise BadLine(Cause.GARBLED, f'its unit "{self.unit}" cannot be turned into {wanted}')
+        # Indicators also mark a net reading with N, and a tare with T.
+        if self.unit.upper() in ("N", "T") and not wanted.upper().endswith(self.unit.upper()):
+            why = f'"{self.unit}" could be a unit or a mark; set the unit, or add it to "labels"'
+            raise BadLine(Cause.GARBLED, why)
         return self.number * (sent.factor / target.factor)
 
 

@@ -10,14 +10,13 @@ from daq.drivers.base import Driver, Input, Instrument, Reading
 from daq.drivers.lines import LineSplitter
 from daq.drivers.links import Link, open_link
 from daq.errors import DeviceError
-from daq.record import Cause
+from daq.record import OVERLOAD_MARK, Cause
 from daq.schema import Duration
 from daq.units import Kind, Unit, find_unit
 
 _MODELS = ("34970A", "34972A", "DAQ970A")
 _RANGES = (0.1, 1, 10, 100, 300)
 _CYCLES = (0.02, 0.2, 1, 2, 10, 20, 100, 200)
-_OVERLOAD = 9.9e37
 _RESET_TIME = 3.0
 # The reading's width is fixed, so a lost or added character shows.
 _READING = re.compile(rb"([+-]\d\.\d{8}E[+-]\d\d),\+?(\d+\.\d+),\+?(\d{3})")
@@ -137,7 +136,7 @@ class ScannerDriver:
             self._inputs, self._volts_per_unit, sweep, strict=True
         ):
             at = min(asked + offset, answered)
-            if abs(volts) >= _OVERLOAD:
+            if abs(volts) >= OVERLOAD_MARK:
                 detail = "the signal is out of range, or its wire is open"
                 readings.append(Reading(wired.number, at, math.nan, Cause.OVERLOAD, detail))
             else:

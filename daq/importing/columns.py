@@ -15,9 +15,12 @@ _LOAD_NAME = re.compile(r"\b(load|force)\b", re.IGNORECASE)
 _ROLE_NAME = re.compile(r"^(load|force|shortening|time)$", re.IGNORECASE)
 _SET_POINT = re.compile(r"set.?point|command|target|soll", re.IGNORECASE)
 _STRAIN_NAME = re.compile(r"strain|ga?u?a?ge|sg|ε|eps", re.IGNORECASE)
-_LATERAL_NAME = re.compile(r"lateral|deflect|sway|horizontal", re.IGNORECASE)
-_SHORTENING_NAME = re.compile(r"shorten|lvdt|axial", re.IGNORECASE)
-_FRAME_TRAVEL_NAME = re.compile(r"stroke|cross.?head|actuator|ram\b", re.IGNORECASE)
+_LATERAL_NAME = re.compile(
+    r"\blat|sway|horiz|transverse|out.of.plane|(?<!axial )deflect", re.IGNORECASE
+)
+_SHORTENING_NAME = re.compile(r"shorten|axial", re.IGNORECASE)
+_GAUGE_NAME = re.compile(r"lvdt|dial|transducer", re.IGNORECASE)
+_FRAME_TRAVEL_NAME = re.compile(r"stroke|cross.?head|actuator|position|ram\b", re.IGNORECASE)
 
 
 def kind_of(column: Column) -> Kind | None:
@@ -66,8 +69,11 @@ def make_channels(
             calibration={"kind": "direct", "polarity": sign},
         )
         value = column.numbers if role == "other" else sign * inner_values(column)
-        cause = np.where(np.isnan(value), Cause.EMPTY, Cause.NONE).astype(np.uint8)
+        faults = [column.overloads, np.isnan(value)]
+        cause = np.select(faults, [Cause.OVERLOAD, Cause.EMPTY]).astype(np.uint8)
         channels.append(Channel(info, time, column.numbers, value, cause))
+    if len(gauges := [f'"{c.info.name}"' for c in channels if c.info.role == "shortening"]) > 1:
+        notes.append(f"The shortening is the mean of {' and '.join(gauges)}.")
     return channels, notes
 
 
@@ -105,19 +111,29 @@ def _role(column: Column, columns: list[Column]) -> Role:
         return "strain"
     if kind is not Kind.LENGTH:
         return "other"
-    if _LATERAL_NAME.search(column.name) and not _SHORTENING_NAME.search(column.name):
+    if _LATERAL_NAME.search(column.name):
         return "lateral"
-    # A frame's travel takes in its own springiness, so it must not be averaged with true gauges.
-    gauged = any(_SHORTENING_NAME.search(c.name) and kind_of(c) is Kind.LENGTH for c in columns)
-    if gauged and _FRAME_TRAVEL_NAME.search(column.name):
-        return "other"
-    return "shortening"
+    # Only like is averaged with like: a frame's travel takes in the frame's own springiness.
+    rivals = [c for c in columns if kind_of(c) is Kind.LENGTH and not _SET_POINT.search(c.name)]
+    best = max(_claim(rival) for rival in rivals if not _LATERAL_NAME.search(rival.name))
+    return "shortening" if _claim(column) == best else "other"
+
+
+def _claim(column: Column) -> int:
+    """How surely a length is the specimen's shortening."""
+    if _FRAME_TRAVEL_NAME.search(column.name):
+        return 0
+    return (
+        3 if _SHORTENING_NAME.search(column.name) else 2 if _GAUGE_NAME.search(column.name) else 1
+    )
 
 
 def _signs(columns: list[Column], roles: list[Role]) -> list[int]:
     """Compression is positive. The strain gauges turn together: bending can stretch one of them."""
     load = columns[roles.index("load")].numbers
-    load_sign = -1 if -np.nanmin(load) > np.nanmax(load) else 1
+    valid = np.sort(load[np.isfinite(load)])
+    stray = len(valid) // 50  # a glitch must not decide the sign
+    load_sign = -1 if -valid[stray] > valid[-1 - stray] else 1
     rising = load_sign * load[: np.nanargmax(load_sign * load) + 1]
 
     def trend(column: Column) -> float:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError
-from daq.record import Floats
+from daq.record import OVERLOAD_MARK, Floats
 from daq.units import find_unit
 
 _SEPARATORS = "\t;,|"
@@ -34,6 +34,7 @@ class Column:
     name: str
     unit: str
     numbers: Floats
+    overloads: np.ndarray
     fault: str = ""
     """Names the first cell that holds text where a number should be."""
 
@@ -108,7 +109,7 @@ def _data_start(rows: list[Row]) -> int | None:
 def _headings(above: list[Row]) -> list[tuple[str, str]]:
     """Names and units, from one row or from a row of names over a row of units."""
     last = above[-1][1]
-    bare = [cell.strip("()[] ") for cell in last]
+    bare = [cell.strip("()[] -") for cell in last]
     filled = [cell for cell in bare if cell]
     if len(above) > 1 and 2 * sum(bool(find_unit(cell)) for cell in filled) >= len(filled):
         names = above[-2][1]
@@ -169,7 +170,8 @@ def _column(place: int, name: str, unit: str, data: list[Row], mark: str) -> Col
             numbers[index] = number
         elif not fault and not _NO_VALUE.fullmatch(cell):
             fault = f'line {line}: "{cell[:40]}" under "{name}" is not a number'
-    return Column(name, unit, numbers, fault)
+    overloads = np.abs(numbers) >= OVERLOAD_MARK
+    return Column(name, unit, np.where(overloads, np.nan, numbers), overloads, fault)
 
 
 def _parse(cell: str, mark: str, unit: str) -> float | None:

@@ -30,6 +30,8 @@ _BATCH = 64 * _CHUNK
 
 def check_new_run_path(path: Path) -> None:
     """Refuses, before any work is done, a path that a run could not take."""
+    if path.suffix.lower() in (".csv", ".txt", ".xlsx", ".toml", ".pdf"):
+        raise InputError(f"{path}: a run is an HDF5 file. End its name in .h5.")
     make_folder(path.parent)
     probe = partial_name(path)
     try:

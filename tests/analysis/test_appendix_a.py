@@ -157,3 +157,18 @@ def test_each_specimen_takes_the_yield_stress_of_its_own_production_run(tmp_path
     ]
     curves = evaluated(tmp_path, unit).appendix_a.specimens
     assert [curve.ultimate.A_eu for curve in curves] == pytest.approx([300, 300, 250])
+
+
+@pytest.mark.parametrize("jump", [-0.05, 0.05])
+def test_a_gauge_that_slips_withholds_the_fit(tmp_path, jump):
+    result = recorded(tmp_path, COLUMN, spoil=lambda t, P, D: (t, P, D + jump * (t > 600)))
+    assert "the gauge slipped" in said(result, "A-3")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_noisy_load_cell_does_not_bring_d_u_early(tmp_path, seed):
+    noise = np.random.default_rng(seed)
+    result = recorded(
+        tmp_path, COLUMN, seed, lambda t, P, D: (t, P + noise.normal(0, 120, len(P)), D)
+    )
+    assert worst_error(result, COLUMN) < 0.03

@@ -20,7 +20,10 @@ from tests.support import (
 FLAT = {"coupon__all__cut_from": "widest-flat", "coupon__all__direction": "longitudinal"}
 PLATES = {"setup__end_plate_thickness": "0.5 in", "setup__end_plate_flatness": "0.0002 in"}
 RUNS = {"specimen__all__production_run": "A", "coupon__all__production_run": "A"}
-TOLERANCE = {"nominal__tolerances": {"thickness": "0.1 mm"}}
+TOLERANCE = {
+    "nominal__tolerances": {"thickness": "0.1 mm"},
+    "specimen__all__section__thickness": "2 mm",
+}
 WIDE = {"nominal__section__width": "150 mm"}
 DESCRIBED = {"nominal__material": "S350", "setup__procedure": "steps"}
 
@@ -194,6 +197,19 @@ def spoil(fault):
     match fault:
         case "spike":
             load[200] = 150_000
+        case "double spike":
+            load[200:202] = 150_000
+        case "dip and spike":
+            load[198], load[200] = 0, 150_000
+        case "coarse and clipped":
+            load = np.minimum(np.round(load, -2), 85_000)
+        case "sagging":
+            times, load = (
+                times[:top],
+                np.append(load[: top - 300], load[top - 300] * np.linspace(1, 0.98, 300)),
+            )
+        case "negative":
+            load = -load
         case "clipped":
             load = np.minimum(load, 85_000)
         case "overloaded":
@@ -213,6 +229,11 @@ def spoil(fault):
     ("fault", "words"),
     [
         ("spike", "lone spike of 150.00 kN"),
+        ("double spike", "lone spike of 150.00 kN"),
+        ("dip and spike", "lone spike of 150.00 kN"),
+        ("coarse and clipped", "clipped"),
+        ("sagging", "still rising"),
+        ("negative", "polarity"),
         ("clipped", "clipped"),
         ("overloaded", "clipped or overloaded"),
         ("gap", "gap at its peak"),
@@ -241,3 +262,51 @@ def test_typed_readings_with_a_stated_rate_give_all_that_11_5_needs(tmp_path):
         tmp_path, plain_unit(setup={"loading_rate": "2 ksi a minute"}), [steps_of(9)] * 3
     )
     assert outcome(evaluated(tmp_path, unit), "11.5") == "ok"
+
+
+def test_a_dimension_that_was_not_measured_is_not_within_tolerance(tmp_path):
+    unit = changed(plain_unit(), nominal__tolerances={"width": "1 mm"})
+    assert outcome(evaluated(tmp_path, unit), "7.6") == "not-checked"
+
+
+def test_a_constant_crosshead_speed_is_a_ramp_and_a_dropout_is_not_a_rate(tmp_path):
+    times = np.arange(0, 3000, 0.5)
+    load = 90_000 * np.sin(np.pi * times / 4800) ** 2 + np.random.default_rng(0).normal(
+        0, 10, len(times)
+    )
+    load[2000] = 0
+    result = judge(tmp_path, (times, load))
+    assert [outcome(result, clause) for clause in ("9.3", "9.4", "9.5")] == ["ok"] * 3
+
+
+def test_a_gap_that_swallows_the_peak_after_a_hold_is_found(tmp_path):
+    times, load = pumped(2.5)
+    hold = np.flatnonzero(np.abs(load - 81_000) < 60)[-50]
+    kept = np.r_[:hold, -20:0]
+    assert "gap at its peak" in said(judge(tmp_path, (times[kept], load[kept])), "10.1")
+
+
+def test_a_typed_table_keeps_its_last_row_however_big_the_step(tmp_path):
+    table = [(load, load / 250) for load in (0, 40, *range(70, 81), 90)]
+    assert (
+        evaluated(tmp_path, with_readings(tmp_path, plain_unit(), [table] * 3)).means.P_u == 90_000
+    )
+
+
+def test_a_typing_slip_in_a_table_does_not_become_the_ultimate_load(tmp_path):
+    table = [(load, 0.1) for load in (0, 10, 20, 30, 140, 50, 60, 70, 80, 90)]
+    result = evaluated(tmp_path, with_readings(tmp_path, plain_unit(), [table] * 3))
+    assert (result.means.P_u, "140.00 kN at row 5" in said(result, "10.1")) == (90_000, True)
+
+
+def test_short_holds_are_found_in_a_noisy_load(tmp_path):
+    histories = [pumped(2.6, 4500, hold=10, noise=170, seed=seed) for seed in range(3)]
+    result = judge(tmp_path, *histories)
+    assert result.tested[0].measured.history.levels == pytest.approx(
+        4500 * np.arange(1, 20), rel=0.01
+    )
+
+
+def test_a_slow_logger_s_unseen_holds_do_not_dilute_the_rate(tmp_path):
+    times, load = pumped(4.3, 2500, hold=10)
+    assert outcome(judge(tmp_path, (times[::50], load[::50])), "9.4") == "warning"

@@ -99,10 +99,13 @@ def test_both_caps_act_and_say_so(tmp_path):
     assert "capped at A_N" in said(result, "10.2")
 
 
-def test_a_load_in_the_wrong_unit_is_not_hidden_by_the_cap(tmp_path):
+@pytest.mark.parametrize(
+    ("key", "value"), [("ultimate_load", "90 kip"), ("ultimate_load", "90 N"), ("length", "300 in")]
+)
+def test_a_value_in_the_wrong_unit_is_noticed(tmp_path, key, value):
     assert (
         outcome(
-            evaluated(tmp_path, changed(plain_unit(), specimen__all__ultimate_load="90 kip")),
+            evaluated(tmp_path, changed(plain_unit(), **{f"specimen__all__{key}": value})),
             "10.2",
         )
         == "warning"

@@ -102,3 +102,21 @@ def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, text, message):
 def test_options_settle_a_doubt(tmp_path):
     assert imported(tmp_path, "Load (N);D (mm)\n1,250;2\n", decimal=",").peak_load == 1.25
     assert imported(tmp_path, "A (kN),B (kN)\n1,2\n", load="B").peak_load == 2000
+
+
+def test_only_like_displacements_are_averaged(tmp_path):
+    record = imported(
+        tmp_path, "Load (kN),LVDT 1 (mm),LVDT 2 (mm),Lateral LVDT (mm),Travel (mm)\n9,1,1,1,2\n"
+    )
+    assert [c.info.role for c in record.channels[1:]] == [
+        "shortening",
+        "shortening",
+        "lateral",
+        "other",
+    ]
+    assert 'the mean of "LVDT 1" and "LVDT 2"' in " ".join(event.message for event in record.events)
+
+
+def test_a_glitch_decides_neither_the_sign_nor_the_peak(tmp_path):
+    loads = [*range(50), -150, "9.9E+37", *range(50, 100)]
+    assert imported(tmp_path, "\n".join(map(str, ["Load (kN)", *loads]))).peak_load == 99_000
