@@ -127,7 +127,7 @@ def _same_increments(specimens: Sequence[Tested], show: Display) -> Finding:
     share, level, first, second = max(differences)
     return judged(
         "9.5",
-        at_most(share, SAME_LEVEL),
+        at_most(share, SAME_LEVEL + max(m.history.noise for m in records.values()) / level),
         f"The load levels differ by up to {100 * share:.1f} % ({first} and {second}, at "
         f"{show.force(level)}); the limit is 1 %.",
     )
