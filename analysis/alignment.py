@@ -1,7 +1,8 @@
 """The 5 % rule: no gauge may differ from the mean of the gauges by more than 5 % of that mean."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import Enum
+from typing import Any, Self
 
 import numpy as np
 
@@ -28,6 +29,16 @@ class Alignment:
     load: float | None = None
     strains: tuple[tuple[str, float], ...] = ()
     reason: str = ""
+    excuse: str = ""
+    """Why the operator went on without an accepted check."""
+
+    def stored(self) -> dict[str, Any]:
+        return {**asdict(self), "verdict": self.verdict.value}
+
+    @classmethod
+    def from_stored(cls, data: dict[str, Any]) -> Self:
+        strains = tuple((name, strain) for name, strain in data["strains"])
+        return cls(**{**data, "verdict": Verdict(data["verdict"]), "strains": strains})
 
     @property
     def deviations(self) -> dict[str, float]:
@@ -110,10 +121,17 @@ def _lingers(bad: np.ndarray, clearly_good: np.ndarray) -> bool:
     return bool(bad[last_clear[-1] if len(last_clear) else 0 :].any())
 
 
+def accepted_check(record: Record, before: float = np.inf) -> Alignment | None:
+    """What the operator saw, and accepted, when loading began."""
+    event = record.last_event("phase", before=before)
+    stored = event.data.get("alignment") if event else None
+    return Alignment.from_stored(stored) if stored else None
+
+
 def alignment_check(record: Record, alignment_load: float) -> Alignment:
-    """The check that stands for a run: as loading began, or else on first reaching the load."""
-    if {"alignment", "loading"} <= {phase for _, phase in record.phase_marks()}:
-        return alignment_at(record, record.loading_start)
+    """The check that stands for a run: the stored one, or else on first reaching the load."""
+    if accepted := accepted_check(record):
+        return accepted
     if record.load is not None:
         reached = np.flatnonzero(record.load.value >= alignment_load * (1 - 1e-6))
         if len(reached):

@@ -117,7 +117,7 @@ def _holds_and_rates(
             rises.append((width * band, float((crossed[width:] - crossed[:-width]).min())))
     # A slow logger can leave holds too short to see; then each interval is a rise of its own.
     steps, intervals = np.diff(load), np.diff(time)
-    long = (steps > max(2 * band, 20 * sigma, 8 * least)) & (intervals > 25 * jitter)
+    long = (steps > max(2 * band, 10 * sigma, 8 * least)) & (intervals > 25 * jitter)
     rises += zip((steps[long] - least).tolist(), intervals[long].tolist(), strict=True)
     return holds, [
         (rise / took, (5 * sigma + rise / took * jitter) / took) for rise, took in rises if took > 0

@@ -4,11 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.alignment import Alignment, alignment_at, alignment_check, present_value
-from analysis.signals import mean_at, thinned
+from analysis.alignment import Alignment, accepted_check, alignment_at, present_value
+from analysis.signals import mean_at, noise, thinned
+from daq.control.states import State
 from daq.record import Channel, Floats, Phase, Record
 
 _POINTS_TO_A_CURVE = 3000
+# Long enough to even out the strokes of a hand pump.
+_RATE_SPAN = 8.0
+_FEWEST_FOR_A_RATE = 12
 
 Curve = tuple[Floats, Floats]
 
@@ -22,15 +26,30 @@ class Shown:
 
 
 @dataclass(frozen=True)
+class Control:
+    state: State
+    target: float | None
+    reason: str
+    is_driven: bool
+    since: float
+
+
+@dataclass(frozen=True)
 class Readout:
     phase: Phase
     load: Shown
+    stress: Shown
     peak: Shown
-    strain: Shown
     shortening: Shown
+    rate: Shown
+    """N a minute."""
+    share_of_highest_rate: float | None
+    is_too_fast: bool
     alignment: Alignment
     alignment_is_final: bool
     """Once loading begins the check stands: a buckling specimen's gauges part for other reasons."""
+    control: Control | None
+    instruments: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -40,21 +59,39 @@ class Curves:
     gauges: dict[str, Curve]
     mean_strain: Curve
     shortening: Curve
+    time: Curve
 
 
 def readout(record: Record, time: float) -> Readout:
-    phases = {phase for start, phase in record.phase_marks() if start <= time}
-    is_final = {"alignment", "loading"} <= phases
-    peak = record.until(time).peak_load
+    header, accepted = record.header, accepted_check(record, time)
+    load, peak = _mean_now(record.with_role("load"), time), record.until(time).peak_load
+    area = header.specimen.get("area_mm2")
+    rate, least_rate = _rate(record, time) if load.value is not None else (None, 0.0)
+    highest = header.schedule.highest_rate if header.schedule else None
     return Readout(
         phase=record.phase_at(time),
-        load=_mean_now(record.with_role("load"), time),
+        load=load,
+        stress=Shown(load.value and load.value / area, load.fault)
+        if area
+        else Shown(None, "no area"),
         peak=Shown(peak, "no reading" if peak is None else ""),
-        strain=_mean_now(record.with_role("strain"), time),
         shortening=_mean_now(record.with_role("shortening"), time),
-        alignment=alignment_check(record, 0.0) if is_final else alignment_at(record, time),
-        alignment_is_final=is_final,
+        rate=Shown(None if rate is None else 60 * rate, load.fault),
+        share_of_highest_rate=rate / highest if rate is not None and highest else None,
+        is_too_fast=bool(highest and least_rate > highest),
+        alignment=accepted or alignment_at(record, time),
+        alignment_is_final=accepted is not None,
+        control=control_at(record, time),
+        instruments=_instrument_states(record, time),
     )
+
+
+def control_at(record: Record, time: float = np.inf) -> Control | None:
+    event = record.last_event("control", "stop", before=time)
+    if event is None:
+        return None
+    data = event.data
+    return Control(State(data["state"]), data["target"], data["reason"], data["driven"], event.time)
 
 
 def _mean_now(channels: tuple[Channel, ...], time: float) -> Shown:
@@ -69,22 +106,57 @@ def _mean_now(channels: tuple[Channel, ...], time: float) -> Shown:
     return Shown(total / len(channels))
 
 
+def _rate(record: Record, time: float) -> tuple[float | None, float]:
+    """The slope of the last few seconds in N/s, and the least that noise leaves it."""
+    load = record.load
+    if load is None or load.info.is_typed or not record.header.timed:
+        return None, 0.0
+    end = int(np.searchsorted(load.time, time, "right"))
+    start = max(
+        min(int(np.searchsorted(load.time, time - _RATE_SPAN)), end - _FEWEST_FOR_A_RATE), 0
+    )
+    start = max(start, int(np.searchsorted(load.time, record.last_zero(time))))
+    known = np.isfinite(load.value[start:end])
+    times, values = load.time[start:end][known], load.value[start:end][known]
+    if len(times) < 4 or times[-1] <= times[0]:
+        return None, 0.0
+    times = times - times.mean()
+    slope = float(times @ values / (times @ times))
+    return slope, slope - 3 * noise(values) / float(np.sqrt(times @ times))
+
+
+def _instrument_states(record: Record, time: float) -> dict[str, str]:
+    states: dict[str, str] = {}
+    for channel in record.channels:
+        name = channel.info.instrument
+        fault = present_value(channel, time)[1].replace("overload", "overloaded")
+        if name and states.get(name, "connected") == "connected":
+            states[name] = "typed" if channel.info.is_typed else fault or "connected"
+    return states
+
+
 def curves(record: Record, time: float = np.inf) -> Curves:
     """From the last zero up to `time`, on the load's own time base so that its peak is drawn."""
     start = record.last_zero(time)
-    loads = record.load.between(start, time) if record.load else None
-    times, load = (loads.time, loads.value) if loads else (np.empty(0), np.empty(0))
+    whole = record.load.between(-np.inf, time) if record.load else None
+    loads = whole.between(start, time) if whole else None
     gauges, transducers = (
         tuple(channel.between(start, time) for channel in record.with_role(role))
         for role in ("strain", "shortening")
     )
 
-    def curve(x: Floats) -> Curve:
-        thin_x, thin_load = thinned(_POINTS_TO_A_CURVE, x, load)
-        return thin_x, thin_load
+    def curve(channels: tuple[Channel, ...]) -> Curve:
+        if loads is None or not channels:
+            return np.empty(0), np.empty(0)
+        # A typed gauge is drawn only where it was read.
+        times = next((each.time for each in channels if each.info.is_typed), loads.time)
+        x, load = thinned(_POINTS_TO_A_CURVE, mean_at(channels, times), loads.at(times))
+        return x, load
 
+    times, history = thinned(_POINTS_TO_A_CURVE, whole.time, whole.value) if whole else curve(())
     return Curves(
-        gauges={gauge.info.name: curve(gauge.at(times)) for gauge in gauges},
-        mean_strain=curve(mean_at(gauges, times)),
-        shortening=curve(mean_at(transducers, times)),
+        gauges={gauge.info.name: curve((gauge,)) for gauge in gauges},
+        mean_strain=curve(gauges),
+        shortening=curve(transducers),
+        time=(times, history),
     )

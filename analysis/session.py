@@ -3,20 +3,29 @@
 The window's buttons and the headless demo both go through this.
 """
 
-import math
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from analysis.s902.plan import plan_test
-from analysis.unit import UnitFile, load_unit
+from analysis.alignment import Alignment, Verdict
+from analysis.readout import control_at
+from analysis.s902.plan import PRELOAD_SHARE, plan_test
+from analysis.unit import UnitFile
 from analysis.unit_edits import hand_over_run
 from daq.bench_control import BenchControl
+from daq.control.states import ARMED, State
 from daq.errors import InputError
 from daq.files import free_name, safe_stem
+from daq.record import Phase, Record
 from daq.recorder.client import Recording, running_recordings, start_recording
 from daq.recorder.recorder import Job
 from daq.rig import Rig, load_rig
 from daq.schema import parse_toml
+from daq.units import Display
+
+# Long enough, on the run's clock, for the readings that a zero averages to be new ones.
+_SETTLING_TIME = 3.0
 
 
 def _bench_of(rig: Rig) -> BenchControl | None:
@@ -25,21 +34,26 @@ def _bench_of(rig: Rig) -> BenchControl | None:
 
 
 class SpecimenTest:
-    def __init__(self, recording: Recording, unit_file: UnitFile | None) -> None:
+    def __init__(self, recording: Recording, unit_path: Path | None) -> None:
         """Also rejoins a recording that another window, or `columnlab record`, began."""
         self.recording = recording
-        self.unit_file = unit_file
-        self.plan = plan_test(unit_file.unit) if unit_file else None
-        header = recording.follower.header
-        self.specimen_id = header.specimen.get("id", "")
-        self.bench = _bench_of(parse_toml(header.rig, Rig, Path("the run's rig")))
+        self.unit_path = unit_path
+        self.header = recording.follower.header
+        self.schedule = self.header.schedule
+        self.specimen_id: str = self.header.specimen.get("id", "")
+        self.rig = parse_toml(self.header.rig, Rig, Path("the run's rig"))
+        self.frame = self.rig.frame if self.schedule else None
+        self.bench = _bench_of(self.rig)
 
     @classmethod
     def start(cls, unit_file: UnitFile, specimen_id: str) -> Self:
         unit = unit_file.unit
         rig_path = unit_file.locate(unit.rig)
+        rig = load_rig(rig_path)[0]
+        if not any(channel.role == "load" for channel in rig.channels):
+            raise InputError(f'{rig_path} has no channel with the role "load". Add one.')
         number = [specimen.id for specimen in unit.specimens].index(specimen_id)
-        if bench := _bench_of(load_rig(rig_path)[0]):
+        if bench := _bench_of(rig):
             bench.mount(number + 1)
         specimen = unit.specimens[number]
         job = Job(
@@ -49,45 +63,100 @@ class SpecimenTest:
                 "id": specimen_id,
                 "unit": unit.name,
                 "unit_file": str(unit_file.path.absolute()),
-                "shape": specimen.section.shape,
-                "length_mm": f"{specimen.length:.6g}",
-                "thickness_mm": f"{specimen.section.thickness:.6g}",
-                "area_mm2": f"{specimen.section.properties(unit.nominal.perforations).A:.6g}",
+                "section": specimen.section.as_typed(),
+                "length_mm": specimen.length,
+                "area_mm2": specimen.section.properties(unit.nominal.perforations).A,
             },
             display_units=unit.units,
-            first_phase="set-up",
+            schedule=plan_test(unit).schedule,
         )
-        return cls(start_recording(job), unit_file)
+        return cls(start_recording(job), unit_file.path)
 
-    def begin_alignment(self) -> list[str]:
-        """Zeroes the gauges at the seating load. Gives those that had no reading to zero."""
-        skipped = self.recording.zero_gauges()
+    def instruction(self, phase: Phase) -> str:
+        if self.schedule is None:
+            return "This recording was started from the command line."
+        show, schedule = Display(self.header.display_units), self.schedule
+        seating, aligned_at = show.force(schedule.seating_load), show.force(schedule.alignment_load)
+        how = "steadily" if schedule.is_ramp else f"in steps of {show.force(schedule.step)}"
+        arm = "Arm the frame, and move" if self.frame else "Load"
+        rate = show.force(60 * schedule.highest_rate)
+        steps = {
+            "set-up": f"Recording. Bring it to a seating load of about {seating}.",
+            "alignment": f"{arm} to {aligned_at}. To shift the specimen, let the load down first.",
+            "loading": f"{arm} {how}, at most {rate} a minute, until the load falls.",
+        }
+        return f"{self.specimen_id}: {steps[phase]}"
+
+    def begin_alignment(self, typed: dict[str, float] | None = None) -> None:
+        """Zeroes the gauges at the seating load, and heads for the alignment load."""
+        if typed:
+            self.recording.type_in(typed)
+        self.recording.zero_gauges()
         self.recording.mark_phase("alignment")
-        if self.bench and self.plan:
-            self.bench.pump(self.plan.alignment_load, self.plan.step, self.plan.hold)
-        return skipped
+        self.go()
 
-    def begin_loading(self) -> None:
-        self.recording.mark_phase("loading")
-        if self.bench and self.plan:
-            self.bench.pump(math.inf, self.plan.step, self.plan.hold)
+    def begin_loading(self, check: Alignment, excuse: str = "") -> None:
+        """`check` is what the operator sees. Unless it is aligned, `excuse` must say why not."""
+        if check.verdict is not Verdict.ALIGNED and not excuse.strip():
+            raise InputError("Going on without an accepted alignment check needs a reason.")
+        self.recording.mark_phase(
+            "loading", alignment=replace(check, excuse=excuse.strip()).stored()
+        )
+        self.go()
+
+    def go(self) -> None:
+        """Follows the schedule to the goal of the present phase. A frame must be armed first."""
+        if self.schedule and self._state() in ARMED:
+            is_loading = self._record().phase_at(float("inf")) == "loading"
+            self.recording.go(None if is_loading else self.schedule.alignment_load)
+
+    def shift_simulated_specimen(self, dx: float, dy: float) -> None:
+        """As on a real bench: let the load down, move the specimen, zero, and check again."""
+        assert self.bench is not None
+        if self.stop_frame("the specimen is to be moved"):
+            self.recording.reset()
+        elif self._state() in (State.RISING, State.HOLDING):
+            self.recording.pause()
+        self.bench.shift(dx, dy)
+        time.sleep(_SETTLING_TIME / self.header.speed + 0.1)
+        self.begin_alignment()
+
+    def is_preloaded(self, load: float | None) -> bool:
+        """Whether zeroing at this reading could hide a preload, which S902 9.2 counts."""
+        small = PRELOAD_SHARE * self.schedule.expected_load if self.schedule else 0.0
+        return load is None or abs(load) > small
+
+    def stop_frame(self, why: str) -> bool:
+        """Whether there was an armed frame, under a living recorder, to stop."""
+        is_armed = bool(self.frame) and self._state() in ARMED and self.recording.spool.is_live()
+        if is_armed:
+            self.recording.stop(why)
+        return is_armed
+
+    def finish(self) -> Path:
+        """The stop is its own step: sealing can be slow, and must not look like a hung recorder."""
+        self.stop_frame("the test has ended")
+        return self.recording.finish()
 
     def hand_over(self, run: Path) -> None:
-        if self.unit_file:
-            hand_over_run(self.unit_file.path, self.specimen_id, run)
+        if self.unit_path:
+            hand_over_run(self.unit_path, self.specimen_id, run)
+
+    def _record(self) -> Record:
+        return self.recording.follower.poll()
+
+    def _state(self) -> State | None:
+        control = control_at(self._record())
+        return control.state if control else None
 
 
-def running_test(unit_file: UnitFile | None) -> SpecimenTest | None:
+def running_test(unit_path: Path | None) -> SpecimenTest | None:
     """A test of this unit that is being recorded; with no unit, any test that is."""
     for recording in running_recordings():
-        own = recording.follower.header.specimen.get("unit_file")
-        if unit_file is None:
-            try:
-                return SpecimenTest(recording, load_unit(Path(own)) if own else None)
-            except InputError:
-                return SpecimenTest(recording, None)
-        if own and Path(own).resolve() == unit_file.path.resolve():
-            return SpecimenTest(recording, unit_file)
+        name = recording.follower.header.specimen.get("unit_file")
+        own = Path(name).resolve() if name and Path(name).is_file() else None
+        if unit_path is None or own == unit_path.resolve():
+            return SpecimenTest(recording, own)
     return None
 
 

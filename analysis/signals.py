@@ -13,7 +13,7 @@ def noise(values: Floats) -> float:
     # The median is 0 for a coarse indicator; the upper share takes in a sparse record's corners.
     estimates = np.quantile(wiggles, [0.5, 0.8]) / [0.6745, 1.2816] / np.sqrt(6)
     # Sparser still, nearly every sample is a corner, and only the holds show the noise.
-    at_rest = np.quantile(np.abs(np.diff(values[np.isfinite(values)])), 0.2) / 0.2533 / np.sqrt(2)
+    at_rest = np.quantile(np.abs(np.diff(values[np.isfinite(values)])), 0.1) / 0.1257 / np.sqrt(2)
     estimates = np.append(estimates, at_rest)
     span = float(np.ptp(values[np.isfinite(values)]))
     real = estimates[estimates > 1e-9 * span]

@@ -123,6 +123,10 @@ class Loading(Table):
     step: Force | None = None
     alignment_load: Force | None = None
     hold: Duration = 10.0
+    mode: Literal["steps", "ramp"] = "steps"
+    fine_steps: bool = False
+    load_limit: Force | None = None
+    travel_limit: Length | None = None
 
 
 class LeastReadings(Table):

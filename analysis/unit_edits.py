@@ -2,31 +2,68 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
-import tomlkit
-
+from analysis.sections.holes import Perforations
+from analysis.sections.shapes import SHAPES, Shape
 from analysis.unit import Unit
+from daq.draft import Draft
 from daq.errors import InputError
-from daq.files import replace_file
-from daq.schema import parse_toml, read_toml_text
+from daq.schema import validate
+
+_BLANK = """\
+units = "SI"
+
+[nominal]
+
+[nominal.section]
+shape = "lipped-channel"
+"""
+
+
+def blank_unit(path: Path) -> Draft[Unit]:
+    """The least that S902 7.1 asks for, with every value still to be typed."""
+    draft = Draft(path, Unit, _BLANK)
+    for key, ids in (("coupon", ("T1", "T2")), ("specimen", ("S1", "S2", "S3"))):
+        for name in ids:
+            draft.append((key,), {"id": name})
+    return draft
 
 
 def hand_over_run(unit_path: Path, specimen_id: str, run: Path) -> None:
     """Makes `run` the specimen's result. A result that it already has is never replaced."""
-    text = read_toml_text(unit_path)
-    ids = [each.id for each in parse_toml(text, Unit, unit_path).specimens if not each.is_tested]
-    if specimen_id not in ids:
-        raise InputError(
-            f'{unit_path} has no untested specimen "{specimen_id}". '
-            f"The run is safe in {run}; enter it in the unit by hand."
-        )
-    document = tomlkit.parse(text)
-    for specimen in document["specimen"]:
-        if str(specimen["id"]) == specimen_id:
-            specimen["run"] = relative_name(run, unit_path)
-    edited = tomlkit.dumps(document)
-    parse_toml(edited, Unit, unit_path)
-    replace_file(unit_path.resolve(), edited.encode())
+    draft = Draft(unit_path, Unit)
+    for place, specimen in enumerate(draft.require().specimens):
+        if specimen.id == specimen_id and not specimen.is_tested:
+            draft.set(("specimen", place, "run"), relative_name(run, unit_path))
+            draft.save()
+            return
+    raise InputError(
+        f'{unit_path} has no untested specimen "{specimen_id}". '
+        f"The run is safe in {run}; enter it in the unit by hand."
+    )
+
+
+def drop_foreign_dimensions(draft: Draft[Unit]) -> None:
+    """After a change of shape, removes what the new shape does not have."""
+    shape = SHAPES[draft.get(("nominal", "section", "shape"))]
+    specimens = (("specimen", place, "section") for place in range(draft.count(("specimen",))))
+    for table in (("nominal", "section"), ("nominal", "tolerances"), *specimens):
+        draft.keep_only(table, shape.model_fields)
+
+
+def typed_section(draft: Draft[Unit]) -> tuple[Shape | None, Perforations | None]:
+    """The nominal section and its holes as far as they are sound, whatever the rest is like."""
+    typed: Any = draft.get(("nominal", "section")) or {}
+    schema = SHAPES.get(str(typed.get("shape")))
+    shape = validate(typed, schema)[0] if schema else None
+    holes = validate(draft.get(("nominal", "perforations")), Perforations)[0]
+    try:
+        if shape:
+            shape.properties(holes)
+    except ValueError:
+        holes = None
+    return shape, holes
 
 
 def relative_name(file: Path, unit_path: Path) -> str:

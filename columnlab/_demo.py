@@ -7,36 +7,49 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from analysis.alignment import Verdict, alignment_at
+from analysis.alignment import Alignment, Verdict
+from analysis.eccentricity import eccentricity, gauge_positions, recorded_shape
+from analysis.readout import control_at, readout
 from analysis.session import SpecimenTest
 from analysis.unit import load_unit
 from columnlab._examples import copy_examples, write_simulated_rig
+from daq.control.states import State
 from daq.errors import ColumnLabError
 from daq.processes import log_file, start_detached
 
-WINDOW_SPEED = 30.0
 HEADLESS_SPEED = 150.0
+# A screw frame's pulses are timed in real hundredths of a second, so it cannot be hurried much.
+WINDOW_SPEEDS = {None: 30.0, "labjack-t7": 30.0, "tinius-olsen": 5.0}
 _LOOK_EVERY = 0.05
 _LONGEST_STAGE = 120.0
 
 
 @contextlib.contextmanager
-def demo_unit(folder: Path, speed: float) -> Iterator[Path]:
-    """Starts a bench, and gives a new test unit in `folder` that is wired to it."""
-    bench = start_detached("simulators", str(speed))
+def simulated_rig(path: Path, speed: float, frame: str | None = None) -> Iterator[None]:
+    """Starts a bench, and writes its rig file."""
+    bench = start_detached("simulators", str(speed), *([frame] if frame else []))
     assert bench.stdin and bench.stdout
     try:
         with bench.stdin, bench.stdout:
             ports = bench.stdout.readline()
             if not ports:
                 raise ColumnLabError(f"The simulated bench did not start; {log_file()} says why.")
-            copy_examples(folder, "unit.toml")
-            write_simulated_rig(folder / "rig.toml", json.loads(ports), speed)
-            yield folder / "unit.toml"
+            write_simulated_rig(path, json.loads(ports), speed, frame)
+            yield
     finally:
         # If a recorder is still running, the bench stays with it.
         with contextlib.suppress(subprocess.TimeoutExpired):
             bench.wait(2)
+
+
+@contextlib.contextmanager
+def demo_unit(folder: Path, speed: float, frame: str | None = None) -> Iterator[Path]:
+    """A new test unit in `folder`, wired to a running bench."""
+    if (folder / "unit.toml").exists():
+        copy_examples(folder, "unit.toml")  # refuses, before the old unit's rig is touched
+    with simulated_rig(folder / "rig.toml", speed, frame):
+        copy_examples(folder, "unit.toml")
+        yield folder / "unit.toml"
 
 
 def crush_specimens(unit_path: Path, say: Callable[[str], None]) -> list[float]:
@@ -48,7 +61,7 @@ def crush_specimens(unit_path: Path, say: Callable[[str], None]) -> list[float]:
         try:
             _align_and_load(test, say)
         finally:
-            run = test.recording.finish()
+            run = test.finish()
         test.hand_over(run)
         true_areas.append(test.bench.state()["A_eu"])
         say(f"{specimen.id}: crushed; its run is {run}")
@@ -56,25 +69,29 @@ def crush_specimens(unit_path: Path, say: Callable[[str], None]) -> list[float]:
 
 
 def _align_and_load(test: SpecimenTest, say: Callable[[str], None]) -> None:
-    bench, follower = test.bench, test.recording.follower
-    assert bench is not None
+    bench, follower, shape = test.bench, test.recording.follower, recorded_shape(test.header)
+    assert bench is not None and shape is not None
 
-    def wait_for_jack() -> None:
-        _wait_until(lambda: not bench.state()["busy"])
+    def wait_for_jack(until: Callable[[], bool] = lambda: True) -> None:
+        _wait_until(lambda: until() and not bench.state()["busy"])
         settled = follower.now + 10
         _wait_until(lambda: follower.poll().span[1] > settled)
 
+    def check_at_alignment_load() -> Alignment:
+        _wait_until(lambda: getattr(control_at(follower.poll()), "state", None) is State.READY)
+        record = follower.poll()
+        return readout(record, record.span[1]).alignment
+
     wait_for_jack()
     test.begin_alignment()
-    wait_for_jack()
-    record = follower.poll()
-    check = alignment_at(record, record.span[1])
-    if check.verdict is Verdict.NOT_ALIGNED:
+    check = check_at_alignment_load()
+    advice = eccentricity(check, gauge_positions(test.header), shape.properties())
+    if check.verdict is Verdict.NOT_ALIGNED and advice:
         say(f"{test.specimen_id}: {check.deviation_percent:.1f} % out of line, so it is moved")
-        bench.centre()
-        wait_for_jack()
-    test.begin_loading()
-    wait_for_jack()
+        test.shift_simulated_specimen(advice.offset.real, advice.offset.imag)
+        check = check_at_alignment_load()
+    test.begin_loading(check)
+    wait_for_jack(lambda: bool(bench.state()["crushed"]))
 
 
 def _wait_until(condition: Callable[[], bool]) -> None:

@@ -18,6 +18,12 @@ _SIMULATED = (
 )
 
 
+_FRAMES = {
+    "tinius-olsen": {"stiffness": "200 kN/mm", "compress": "down"},
+    "labjack-t7": {"load_per_volt": "25 kN"},
+}
+
+
 def copy_examples(folder: Path, *names: str) -> None:
     for name in names:
         if (folder / name).exists():
@@ -29,7 +35,9 @@ def copy_examples(folder: Path, *names: str) -> None:
         replace_file(folder / name, (CONFIG / name).read_bytes())
 
 
-def write_simulated_rig(path: Path, ports: Mapping[str, int], speed: float) -> None:
+def write_simulated_rig(
+    path: Path, ports: Mapping[str, int], speed: float, frame: str | None = None
+) -> None:
     """Replaces only a file that is empty or that this wrote: a real rig holds calibrations."""
     if path.is_dir() or (
         path.exists() and not _SIMULATED.encode().startswith(path.read_bytes()[:40])
@@ -40,6 +48,9 @@ def write_simulated_rig(path: Path, ports: Mapping[str, int], speed: float) -> N
     indicator, scanner = rig["instrument"]
     indicator["port"] = f"socket://127.0.0.1:{ports['indicator']}"
     scanner["port"] = f"TCPIP::127.0.0.1::{ports['scanner']}::SOCKET"
+    if frame:
+        address = f"socket://127.0.0.1:{ports['frame']}"
+        rig["frame"] = {"driver": frame, "port": address, **_FRAMES[frame]}
     rig["simulation"] = {"speed": speed, "control_port": ports["control"]}
     make_folder(path.parent)
     replace_file(path, f"{_SIMULATED}\n{tomlkit.dumps(rig)}".encode())

@@ -1,5 +1,6 @@
 """The hands of the operator on a simulated bench: mount a specimen, pump the jack, shift it."""
 
+import contextlib
 import json
 import socket
 from typing import Any
@@ -15,15 +16,14 @@ class BenchControl:
         """A fresh specimen, pumped up to a seating load."""
         self._send(f"mount {number}")
 
-    def pump(self, goal: float, step: float = 0.0, hold: float = 0.0) -> None:
-        """Up to `goal` or to failure, with a hold at each multiple of `step`."""
-        self._send(f"pump {goal} {step} {hold}")
+    def follow(self, target: float) -> None:
+        """Pumps to `target`, as an operator who watches the window would."""
+        with contextlib.suppress(DeviceError):  # a bench that has gone shows as a gap
+            self._send(f"pump {target}")
 
     def shift(self, dx: float, dy: float) -> None:
+        """Lets the load down to a seating load, and slides the specimen."""
         self._send(f"shift {dx} {dy}")
-
-    def centre(self) -> None:
-        self.shift(*self.state()["eccentricity"])
 
     def state(self) -> dict[str, Any]:
         return self._send("state")
@@ -37,5 +37,5 @@ class BenchControl:
         except (OSError, ValueError) as error:
             raise DeviceError(
                 f"The simulated bench on port {self._port} does not answer ({reason(error)}). "
-                'Start it with "columnlab simulate" or "columnlab demo".'
+                "Start another from the Instruments page."
             ) from error

@@ -105,5 +105,8 @@ class QuarterBridge(Calibration):
         return {"kind": self.kind, "gauge_factor": self.gauge_factor, "excitation": self.excitation}
 
 
-_KINDS: dict[str, type[Calibration]] = {"two-point": TwoPoint, "quarter-bridge": QuarterBridge}
-AnyCalibration = Annotated[Calibration, BeforeValidator(chosen_by("kind", _KINDS))]
+CALIBRATIONS: dict[str, type[Calibration]] = {
+    "two-point": TwoPoint,
+    "quarter-bridge": QuarterBridge,
+}
+AnyCalibration = Annotated[Calibration, BeforeValidator(chosen_by("kind", CALIBRATIONS))]

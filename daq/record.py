@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
+from daq.control.schedule import Schedule
 from daq.units import Kind, System
 from daq.version import __version__
 
@@ -87,9 +88,10 @@ class Header(_Stored):
     speed: float = 1.0
     display_units: System = "SI"
     alignment: AlignmentRule = AlignmentRule()
+    schedule: Schedule | None = None
     rig: str = ""
     instruments: dict[str, str] = {}
-    specimen: dict[str, str] = {}
+    specimen: dict[str, Any] = {}
     source: dict[str, str] = {}
 
 
@@ -98,6 +100,11 @@ class Event(_Stored):
     kind: str
     message: str
     data: dict[str, Any] = {}
+
+
+def phase_event(phase: Phase, **more: Any) -> Event:
+    data = {"phase": phase, **more}
+    return Event(time=0.0, kind="phase", message=f"The {phase} phase began.", data=data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,10 +191,14 @@ class Record:
         starts = (start for start, phase in self.phase_marks() if phase == "loading")
         return next(starts, -np.inf)
 
+    def last_event(self, *kinds: str, before: float = np.inf) -> Event | None:
+        found = (event for event in reversed(self.events) if event.kind in kinds)
+        return next((event for event in found if event.time <= before), None)
+
     def last_zero(self, before: float = np.inf) -> float:
         """When a channel was last zeroed. Earlier values have another origin."""
-        times = (e.time for e in self.events if e.kind == "zero" and e.time <= before)
-        return max(times, default=-np.inf)
+        event = self.last_event("zero", before=before)
+        return event.time if event else -np.inf
 
     def until(self, time: float) -> "Record":
         """The record as it stood at `time`."""

@@ -9,8 +9,12 @@ from pydantic import BeforeValidator, Field, model_validator
 from daq.calibration import AnyCalibration
 from daq.drivers import INSTRUMENTS
 from daq.drivers.base import Input, Instrument
+from daq.drivers.typed import Typed
+from daq.frames import FRAMES
+from daq.frames.base import FrameSettings
 from daq.record import ROLE_UNITS, AlignmentRule, ChannelInfo, Floats, Role
 from daq.schema import (
+    Coordinate,
     Name,
     Strain,
     Table,
@@ -25,6 +29,18 @@ from daq.units import find_unit
 
 _DEFAULT_RULE = AlignmentRule()
 
+BLANK_RIG = """\
+[[instrument]]
+name = "indicator"
+driver = "ascii-line"
+
+[[channel]]
+name = "load"
+instrument = "indicator"
+input = 1
+role = "load"
+"""
+
 
 class RigChannel(Table):
     name: Name
@@ -35,6 +51,7 @@ class RigChannel(Table):
     polarity: Literal[1, -1] = 1
     range: Voltage | None = None
     calibration: AnyCalibration | None = None
+    position: tuple[Coordinate, Coordinate] | None = None
 
     @model_validator(mode="after")
     def _unit_suits_role(self) -> Self:
@@ -67,7 +84,7 @@ class RigChannel(Table):
                 raw * factor, None if zero is None else zero * factor, self.polarity
             )
 
-    def describe(self, stale_after: float) -> ChannelInfo:
+    def describe(self, stale_after: float | None) -> ChannelInfo:
         calibration = self.calibration.describe() if self.calibration else {"kind": "direct"}
         return ChannelInfo(
             name=self.name,
@@ -77,6 +94,8 @@ class RigChannel(Table):
             instrument=self.instrument,
             calibration={**calibration, "polarity": self.polarity},
             stale_after=stale_after,
+            is_typed=stale_after is None,
+            position=self.position,
         )
 
 
@@ -99,6 +118,7 @@ class Rig(Table):
     ] = Field(alias="instrument")
     channels: tuple[RigChannel, ...] = Field(alias="channel", min_length=1)
     alignment: Alignment = Field(default_factory=Alignment)
+    frame: Annotated[FrameSettings, BeforeValidator(chosen_by("driver", FRAMES))] | None = None
     simulation: Simulation | None = None
 
     @model_validator(mode="after")
@@ -133,6 +153,21 @@ class Rig(Table):
                 raise ValueError(f'alignment.gauges: "{name}" is not a strain channel')
         if gauges and (len(gauges) < 3 or len(set(gauges)) < len(gauges)):
             raise ValueError("alignment.gauges must name three or more gauges, each once")
+        return self
+
+    @model_validator(mode="after")
+    def _frame_can_be_watched(self) -> Self:
+        if self.frame is None:
+            return self
+        typed = [each.name for each in self.instruments if isinstance(each, Typed)]
+        if not {"load", "shortening"} <= {
+            c.role for c in self.channels if c.instrument not in typed
+        }:
+            raise ValueError(
+                "a driven frame needs a load and a shortening channel that are not typed"
+            )
+        if self.frame.port in (each.port for each in self.instruments):
+            raise ValueError("the frame needs a port of its own")
         return self
 
     def inputs_of(self, instrument: Instrument) -> tuple[Input, ...]:

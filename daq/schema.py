@@ -2,7 +2,8 @@
 
 import difflib
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -23,6 +24,8 @@ from daq.units import Kind, parse_quantity
 
 SIZE_LIMIT = 1 * MEGABYTE
 
+Location = tuple[int | str, ...]
+
 
 def suggest(word: object, known: Iterable[str]) -> str:
     """The end of an error message: the nearest known word, or all of them."""
@@ -37,6 +40,11 @@ class Table(BaseModel):
     model_config = ConfigDict(
         frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
     )
+
+    @classmethod
+    def settings(cls) -> Collection[str]:
+        """The keys that have an effect."""
+        return cls.model_fields
 
     @model_validator(mode="before")
     @classmethod
@@ -55,7 +63,7 @@ T = TypeVar("T", bound=Table)
 def chosen_by(key: str, tables: Mapping[str, type[T]]) -> Callable[[object], T]:
     """A validator that lets one key, such as `driver` or `shape`, choose the table's schema."""
 
-    def validate(data: object) -> T:
+    def choose(data: object) -> T:
         if not isinstance(data, dict):
             raise ValueError(f'this must be a table with a "{key}" key')
         if key not in data:
@@ -66,7 +74,7 @@ def chosen_by(key: str, tables: Mapping[str, type[T]]) -> Callable[[object], T]:
             raise ValueError(f'unknown {key} "{data[key]}". {suggest(data[key], tables)}')
         return tables[data[key]].model_validate(data)
 
-    return validate
+    return choose
 
 
 def quantity(kind: Kind) -> BeforeValidator:
@@ -103,7 +111,7 @@ def read_toml_text(path: Path) -> str:
     return decode(read_bytes(path, SIZE_LIMIT), path)
 
 
-def parse_toml(text: str, schema: type[T], path: Path) -> T:
+def toml_data(text: str, path: Path) -> dict[str, Any]:
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -114,10 +122,32 @@ def parse_toml(text: str, schema: type[T], path: Path) -> T:
             else 'Text, and a number with its unit, go in straight quotes: "50 ksi".'
         )
         raise InputError(f"{path} is not valid TOML: {error}. {cure}") from error
+    return data
+
+
+@dataclass(frozen=True)
+class Problem:
+    location: Location
+    text: str
+    """To show beside the field."""
+    sentence: str
+    """To show anywhere else."""
+
+
+def validate(data: Any, schema: type[T]) -> tuple[T | None, list[Problem]]:
     try:
-        return schema.model_validate(data)
+        return schema.model_validate(data), []
     except ValidationError as error:
-        raise InputError(f"{path}: {_explain(error, data)}") from error
+        return None, [
+            _problem(each["loc"], each["type"], each["msg"], data) for each in error.errors()
+        ]
+
+
+def parse_toml(text: str, schema: type[T], path: Path) -> T:
+    table, problems = validate(toml_data(text, path), schema)
+    if table is None:
+        raise InputError(f"{path}: {problems[0].sentence}")
+    return table
 
 
 def _line_at_fault(text: str, error: Exception) -> str:
@@ -125,23 +155,23 @@ def _line_at_fault(text: str, error: Exception) -> str:
     return text.split("\n")[int(number) - 1] if number.isdigit() else ""
 
 
-def _explain(error: ValidationError, data: Any) -> str:
-    first = error.errors()[0]
-    location = first["loc"]
-    if first["type"] == "missing" and isinstance(location[-1], str):
-        location, problem = location[:-1], f'"{location[-1]}" is missing; add it'
-    elif first["type"] == "model_type":
-        problem = "this must be a table of keys, not a single value"
-    elif first["type"] in ("tuple_type", "list_type"):
-        problem = f"this must be a list, or tables headed [[{location[-1]}]]"
+def _problem(location: Location, kind: str, message: str, data: Any) -> Problem:
+    if kind == "missing" and isinstance(location[-1], str):
+        place = _place(location[:-1], data)
+        sentence = f'{place}{": " if place else ""}"{location[-1]}" is missing; add it.'
+        return Problem(location, "needed", sentence)
+    if kind == "model_type":
+        text = "this must be a table of keys, not a single value"
+    elif kind in ("tuple_type", "list_type"):
+        text = f"this must be a list, or tables headed [[{location[-1]}]]"
     else:
-        problem = first["msg"].removeprefix("Value error, ").replace("Input should", "this must")
+        text = message.removeprefix("Value error, ").replace("Input should", "this must")
     place = _place(location, data)
-    sentence = f"{place}: {problem}" if place else problem
-    return sentence if sentence.endswith((".", "?")) else f"{sentence}."
+    sentence = f"{place}: {text}" if place else text
+    return Problem(location, text, sentence if sentence.endswith((".", "?")) else f"{sentence}.")
 
 
-def _place(location: tuple[int | str, ...], data: Any) -> str:
+def _place(location: Location, data: Any) -> str:
     """`("specimen", 1, "length")` as `specimen "S2", length`."""
     words = ""
     for step in location:

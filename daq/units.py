@@ -33,6 +33,7 @@ class Kind(StrEnum):
     VOLTAGE = "voltage"
     BRIDGE_RATIO = "bridge output"
     ANGLE = "angle"
+    STIFFNESS = "stiffness"
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,7 @@ _CASE_MATTERS = {"MN": Unit(Kind.FORCE, 1e6), "mN": Unit(Kind.FORCE, 1e-3)}
 _LENGTH_POWERS = {2: Kind.AREA, 4: Kind.INERTIA, 6: Kind.WARPING}
 _QUOTIENTS = {
     (Kind.FORCE, Kind.AREA): Kind.STRESS,
+    (Kind.FORCE, Kind.LENGTH): Kind.STIFFNESS,
     (Kind.LENGTH, Kind.LENGTH): Kind.STRAIN,
     (Kind.VOLTAGE, Kind.VOLTAGE): Kind.BRIDGE_RATIO,
 }
@@ -106,6 +108,7 @@ _SHOWN: dict[Kind, tuple[tuple[str, int], tuple[str, int]]] = {
     Kind.VOLTAGE: (("V", 3), ("V", 3)),
     Kind.BRIDGE_RATIO: (("mV/V", 4), ("mV/V", 4)),
     Kind.ANGLE: (("deg", 1), ("deg", 1)),
+    Kind.STIFFNESS: (("kip/in", 0), ("kN/mm", 1)),
 }
 
 _QUANTITY = re.compile(
@@ -170,6 +173,17 @@ def parse_quantity(typed: object, kind: Kind) -> float:
     if found is not kind:
         raise ValueError(f'"{typed}" measures {found}, not {kind}; use a unit such as {hint}')
     return value
+
+
+def parse_reading(typed: str, unit: str) -> float:
+    """A number typed at a prompt that names `unit`, in that unit. Another can be typed with it."""
+    match = _QUANTITY.fullmatch(typed.strip())
+    if match and match["decimal"] and not match["unit"]:
+        return (-1 if match["sign"] == "-" else 1) * _decimal(match["decimal"])
+    known = find_unit(unit)
+    if not typed.strip() or known is None:
+        raise ValueError(f"type a number, in {unit}")
+    return parse_quantity(typed, known.kind) / known.factor
 
 
 def _decimal(text: str) -> float:

@@ -3,20 +3,18 @@
 import logging
 import signal
 import sys
+from pathlib import Path
 
-from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 
-from analysis.unit import UnitFile
 from daq.files import make_folder
 from daq.processes import log_file
 from daq.record import Record
-from gui.main_window import MainWindow
+from gui.main_window import FIRST_SIZE, MainWindow
+from gui.preferences import theme, use_theme
 from gui.replay_window import ReplayWindow
 from gui.start_page import Starters
 from gui.tasks import explain
-
-_SIZE = QSize(1360, 820)
 
 
 def _application() -> QApplication:
@@ -24,6 +22,7 @@ def _application() -> QApplication:
     assert isinstance(application, QApplication)
     application.setStyle("Fusion")
     make_folder(log_file().parent)
+    use_theme(theme())
     handler = logging.FileHandler(log_file(), encoding="utf-8", delay=True)
     logging.basicConfig(handlers=[handler], format="%(asctime)s %(message)s")
     # Qt's loop would swallow Ctrl-C. Ending the window at once is safe: it holds no data.
@@ -31,21 +30,23 @@ def _application() -> QApplication:
     return application
 
 
-def _run(application: QApplication, window: QWidget) -> None:
-    window.resize(window.screen().availableSize().boundedTo(window.size().expandedTo(_SIZE)))
+def run_main_window(unit_path: Path | None, starters: Starters) -> None:
+    application = _application()
+    window = MainWindow(unit_path, starters)
+
+    def show_failure(_: object, error: BaseException, __: object) -> None:
+        window.workspace.specimen_page.frame_bar.stop("the window failed")
+        window.banner.tell(explain(error))
+
+    sys.excepthook = show_failure
     window.show()
     application.exec()
-
-
-def run_main_window(unit_file: UnitFile | None, starters: Starters | None = None) -> None:
-    application = _application()
-    window = MainWindow(unit_file, starters)
-    sys.excepthook = lambda _, error, __: window.banner.tell(explain(error))
-    _run(application, window)
 
 
 def run_replay_window(record: Record, name: str) -> None:
     application = _application()
     window = ReplayWindow(record, name)
+    window.resize(FIRST_SIZE.boundedTo(window.screen().availableSize()))
+    window.show()
     window.toggle()
-    _run(application, window)
+    application.exec()

@@ -1,67 +1,69 @@
-"""The window: a start page, and a test unit with its tests and results."""
+"""The window: a start page, the menus, and the workspace of one test unit."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QCloseEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QFileDialog,
-    QMainWindow,
-    QProgressBar,
-    QStackedWidget,
-    QTabWidget,
-    QWidget,
-)
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
-from analysis.s902.evaluation import Evaluation, evaluate
-from analysis.session import is_simulated, running_test
-from analysis.unit import UnitFile, load_unit
+from analysis.session import running_test
+from analysis.unit import Unit
+from analysis.unit_edits import blank_unit
+from daq.draft import Draft
 from daq.errors import ColumnLabError
+from daq.files import free_name
 from daq.importing.records import open_record
 from daq.record import Record
 from daq.storage.sealing import abandoned_spools, recover
+from gui import preferences
 from gui.replay_window import ReplayWindow
-from gui.results_page import ResultsPage
-from gui.specimen_page import SpecimenPage
-from gui.start_page import Starters, StartPage
+from gui.start_page import Choice, Starters, StartPage
 from gui.tasks import Tasks
-from gui.widgets import Banner, choose, column
+from gui.widgets import STRETCH, Banner, bare, choose, column, label, row, stretched
+from gui.workspace import Workspace
+
+FIRST_SIZE = QSize(1360, 820)
+
+
+def _slot(action: Callable[[], object]) -> Callable[[], object]:
+    """Keeps Qt from passing a menu item's `checked` to the action."""
+    return lambda: action()
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, unit_file: UnitFile | None, starters: Starters | None = None) -> None:
+    def __init__(self, unit_path: Path | None, starters: Starters | None = None) -> None:
         super().__init__()
-        self.unit_file: UnitFile | None = None
         self.replays: list[ReplayWindow] = []
-        self.tasks = Tasks(self)
-        self.banner, self._simulated = Banner(), Banner()
+        self.tasks, self.banner = Tasks(self), Banner()
         self.tasks.failed.connect(self.banner.tell)
-        self.specimen_page = SpecimenPage(self.tasks, self.banner)
-        self.results_page = ResultsPage(self.tasks, self.banner)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.specimen_page, "Test")
-        self.tabs.addTab(self.results_page, "Results")
-        self.specimen_page.test_ended.connect(self._reload)
-        self.specimen_page.results_wanted.connect(
-            lambda: self.tabs.setCurrentWidget(self.results_page)
+        self.workspace = Workspace(
+            self.tasks, self.banner, starters.start_bench if starters else None
         )
-        self.start_page = self._make_start_page(starters)
+        self.workspace.renamed.connect(lambda name: self.setWindowTitle(f"{name} – ColumnLab"))
+        self.start_page = StartPage(self._choices(starters), self._recent())
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
-        self._pages.addWidget(self.tabs)
+        self._pages.addWidget(self.workspace)
         centre = QWidget()
-        layout = column(self._simulated, self.banner, self._pages)
-        layout.setStretch(2, 1)
-        layout.setContentsMargins(8, 4, 8, 0)
+        layout = stretched(column(self.banner, self._pages), 0, 1)
+        layout.setContentsMargins(8, 4, 8, 8)
         centre.setLayout(layout)
         self.setCentralWidget(centre)
-        self._make_menu()
-        self._progress = QProgressBar(maximum=0)
-        self._progress.setMaximumWidth(160)
-        self.statusBar().addPermanentWidget(self._progress)
-        self._progress.hide()
+        self._make_menus()
+        self._doing, self._progress = label(), QWidget()
+        bar = QProgressBar(maximum=0)
+        bar.setFixedSize(120, 14)
+        self._progress.setLayout(bare(row(STRETCH, self._doing, bar)))
+        self._progress.setFixedSize(380, 20)
+        self.menuBar().setCornerWidget(self._progress)
         self.tasks.busy_changed.connect(self._show_progress)
+        self._progress.hide()
         self.setWindowTitle("ColumnLab")
-        self._take_up(unit_file)
+        if not self.restoreGeometry(preferences.layout_of("window")):
+            self.resize(FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(6, 30)))
+        self._take_up(unit_path)
         if any(abandoned_spools()):
             self.banner.tell(
                 "A recording was interrupted. Its data is safe.",
@@ -70,110 +72,117 @@ class MainWindow(QMainWindow):
                 self._recover,
             )
 
-    def _make_start_page(self, starters: Starters | None) -> StartPage:
-        choices = [
+    def _choices(self, starters: Starters | None) -> list[Choice]:
+        choices: list[Choice] = [
+            (
+                "New test unit and rig…",
+                "Describe your specimens and your instruments.",
+                self._new_unit,
+            ),
             ("Open a test unit…", "Test its specimens, or see its results.", self._ask_for_unit),
             ("Replay a record…", "A run, or a CSV with units in its header.", self._ask_for_record),
         ]
-        if starters:
-            choices += [
-                (
-                    "New test unit…",
-                    "Start from an example unit and rig.",
-                    lambda: self._new_unit(starters),
-                ),
-                (
-                    "Try the simulated bench",
-                    "Test three specimens with no instruments.",
-                    lambda: self.tasks.run(
-                        "Starting the bench…", starters.demo_unit, self.open_unit
-                    ),
-                ),
-                (
-                    "Replay the example",
-                    "S. J. Lim's column L-1 (1969).",
-                    lambda: self.replay(starters.example_record),
-                ),
-            ]
-        return StartPage(choices)
+        if starters is None:
+            return choices
+        demo = partial(self.tasks.run, "Starting the bench…", starters.demo_unit, self.open_unit)
+        return [
+            ("Try the simulated bench", "Test three specimens with no instruments.", demo),
+            (
+                "Replay the example",
+                "S. J. Lim's column L-1 (1969).",
+                partial(self.replay, starters.example_record),
+            ),
+            *choices,
+        ]
 
-    def _make_menu(self) -> None:
-        menu = self.menuBar().addMenu("&File")
+    def _recent(self) -> list[Choice]:
+        return [
+            (
+                f"{path.parent.name[-30:]}/{path.name[-30:]}",
+                "Opened recently",
+                partial(self.open_unit, path),
+            )
+            for path in preferences.recent_units()
+        ]
+
+    def _make_menus(self) -> None:
+        file = self.menuBar().addMenu("&File")
         for name, key, action in (
+            ("&New test unit…", "Ctrl+Shift+N", self._new_unit),
             ("&Open a test unit…", "Ctrl+O", self._ask_for_unit),
-            ("Read the unit file &again", "Ctrl+L", self._reload),
+            ("Read the files &again", "Ctrl+L", partial(self._leave, self.workspace.reload)),
             ("&Replay a record…", "Ctrl+R", self._ask_for_record),
-            ("&Quit", "Ctrl+Q", self.close),
         ):
-            menu.addAction(name, QKeySequence(key), action)
+            file.addAction(name, QKeySequence(key), _slot(action))
+        recent = file.addMenu("Re&cent")
 
-    def _take_up(self, unit_file: UnitFile | None) -> None:
-        """Rejoins a test that is still being recorded; otherwise shows `unit_file`."""
-        test = running_test(unit_file)
-        if test is None:
-            if unit_file:
-                self._show_unit(unit_file)
-            return
-        self._pages.setCurrentWidget(self.tabs)
-        self.specimen_page.follow(test)
-        self._show_unit(test.unit_file)
-        self.banner.tell(
-            "This test was still being recorded, and the window has rejoined it.", "good"
-        )
+        def list_recent() -> None:
+            recent.clear()
+            for name, _, action in self._recent():
+                recent.addAction(name.replace("&", "&&"), _slot(action))
+
+        recent.aboutToShow.connect(list_recent)
+        file.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
+        view, themes = self.menuBar().addMenu("&View"), QActionGroup(self)
+        for theme in preferences.THEMES:
+            item = view.addAction(theme, _slot(partial(preferences.use_theme, theme)))
+            item.setCheckable(True)
+            item.setChecked(theme == preferences.theme())
+            themes.addAction(item)
 
     def open_unit(self, path: Path) -> None:
-        if self.specimen_page.test:
-            self.banner.tell("Finish the specimen before you open another test unit.", "caution")
-        else:
-            self.tasks.run("Reading the unit…", lambda: load_unit(path), self._take_up)
+        self._leave(partial(self._take_up, path))
 
-    def _reload(self) -> None:
-        if unit_file := self.unit_file:
-            self.tasks.run("Reading the unit…", lambda: load_unit(unit_file.path), self._show_unit)
-        elif self.specimen_page.test is None:
-            self._pages.setCurrentWidget(self.start_page)
-
-    def _show_unit(self, unit_file: UnitFile | None) -> None:
-        self.unit_file = unit_file
-        self.specimen_page.set_unit(unit_file)
-        self.results_page.set_result(None)
-        self._pages.setCurrentWidget(self.tabs)
-        test = self.specimen_page.test
-        self._mark_simulated(
-            test.recording.follower.header.simulated if test else is_simulated(unit_file)
-        )
-        if unit_file:
-            self.setWindowTitle(f"{unit_file.unit.name} – ColumnLab")
-            self.tasks.run("Evaluating…", lambda: evaluate(unit_file), self._show_result)
-
-    def _show_result(self, result: Evaluation) -> None:
-        if result.file is not self.unit_file:
-            return
-        self.results_page.set_result(result)
-        if result.simulated:
-            self._mark_simulated(True)
-        if (
-            result.tested
-            and not self.specimen_page.specimens.count()
-            and not self.specimen_page.test
-        ):
-            self.tabs.setCurrentWidget(self.results_page)
-
-    def _mark_simulated(self, simulated: bool) -> None:
-        self._simulated.tell("SIMULATED BENCH: no steel is being tested.", "caution", "")
-        self._simulated.setVisible(simulated)
-
-    def _ask_for_unit(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, "Open a test unit", "", "Test units (*.toml)")
-        if name:
-            self.open_unit(Path(name))
-
-    def _new_unit(self, starters: Starters) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "A folder for the new test unit"):
+    def _leave(self, then: Callable[[], None]) -> None:
+        """Puts the present unit away first."""
+        if self.workspace.specimen_page.test:
+            self.banner.tell("Finish the specimen first.", "caution")
+        elif self._edits_are_settled():
             try:
-                self.open_unit(starters.new_unit(Path(folder)))
+                then()
             except ColumnLabError as error:
                 self.banner.tell(str(error))
+
+    def _edits_are_settled(self) -> bool:
+        try:
+            if self.workspace.has_unsaved_edits:
+                self.workspace.save()
+        except ColumnLabError as error:
+            return choose(self, f"The changes cannot be saved. {error}", "Discard them") is not None
+        return True
+
+    def _take_up(self, path: Path | None) -> None:
+        """Rejoins a test that is still being recorded; otherwise opens `path`."""
+        test = running_test(path)
+        if test and test.unit_path:
+            self.workspace.open(Draft(test.unit_path, Unit), test)
+        elif test:
+            self.workspace.join(test)
+        elif path:
+            self.workspace.open(Draft(path, Unit))
+        else:
+            return
+        self._pages.setCurrentWidget(self.workspace)
+        if test:
+            self.banner.tell(
+                "This test was still being recorded, and the window has rejoined it.", "good"
+            )
+
+    def _new_unit(self) -> None:
+        def begin() -> None:
+            if folder := QFileDialog.getExistingDirectory(
+                self, "A folder for the unit and its runs"
+            ):
+                self.workspace.open(blank_unit(free_name(Path(folder) / "unit.toml")))
+                self._pages.setCurrentWidget(self.workspace)
+
+        self._leave(begin)
+
+    def _ask_for_unit(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, "Open a test unit", "", "Test units (*.toml)")[
+            0
+        ]:
+            self.open_unit(Path(name))
 
     def _ask_for_record(self) -> None:
         kinds = "Records (*.h5 *.csv *.txt);;All files (*)"
@@ -193,26 +202,42 @@ class MainWindow(QMainWindow):
     def _recover(self) -> None:
         def seal_all() -> str:
             sealed = (recover(spool) for spool in abandoned_spools())
-            return " ".join(each.describe() for each in sealed if each) or "It held no readings."
+            said = " ".join(each.describe() for each in sealed if each)
+            return (
+                f"{said} To use it, choose it as the specimen's run in the test unit."
+                if said
+                else "It held no readings."
+            )
 
         self.tasks.run("Sealing…", seal_all, lambda message: self.banner.tell(message, "good"))
 
     def _show_progress(self, what: str) -> None:
         self._progress.setVisible(bool(what))
-        self.statusBar().showMessage(what)
+        self._doing.setText(what)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        page = self.workspace.specimen_page
         question = (
             "A specimen is being recorded. Recording goes on without the window, which rejoins "
             "it when opened again."
         )
+        question += " The frame will stop." if page.frame_bar.is_armed else ""
         if self.tasks.is_busy:
             self.banner.tell("ColumnLab is still working. Close it again in a moment.", "caution")
             event.ignore()
         elif (
-            self.specimen_page.test and choose(self, question, "Close, and go on recording") is None
-        ):
+            page.test and choose(self, question, "Close, and go on recording") is None
+        ) or not self._edits_are_settled():
             event.ignore()
         else:
-            self.specimen_page.let_go()
+            try:
+                if page.test:
+                    page.test.stop_frame("the window was closed")
+            except ColumnLabError as error:
+                # Only this window can stop the frame now, so it must stay.
+                self.banner.tell(str(error))
+                event.ignore()
+                return
+            page.follow(None)
+            preferences.remember_layout("window", self.saveGeometry())
             super().closeEvent(event)

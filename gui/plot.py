@@ -1,77 +1,147 @@
-"""A plot of quantities in the user's units."""
+"""A plot of quantities in the user's units, with a cursor, zoom, and saving as a picture."""
 
 import html
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QSizePolicy, QWidget
 
 from daq.record import Floats
 from daq.units import Display, Kind
-from gui.widgets import column
+from gui.widgets import bare, button, column, label, row
 
-INK = ""
-"""The palette's own text colour."""
 _FEW_POINTS = 60
+_HINT = "Wheel to zoom, drag to pan"
 
 Quantity = tuple[str, Kind]
+
+
+@dataclass(frozen=True)
+class Look:
+    name: str = ""
+    colour: str = ""
+    """Empty for the palette's own text colour."""
+    style: str = "line"
+    """line, bold, dashed or points."""
 
 
 class Plot(QWidget):
     def __init__(self, x: Quantity, y: Quantity, legend_corner: tuple[int, int] = (-8, -8)) -> None:
         super().__init__()
         self._quantities = {"bottom": x, "left": y}
-        self._ink = self.palette().color(QPalette.ColorRole.Text)
-        self.view = pg.PlotWidget(background=self.palette().color(QPalette.ColorRole.Base))
+        self._show = Display("SI")
+        self.view = pg.PlotWidget()
         self._item = self.view.getPlotItem()
         self._item.setMenuEnabled(False)
-        self._item.showGrid(x=True, y=True, alpha=0.15)
+        self._item.hideButtons()
+        self._item.showGrid(x=True, y=True, alpha=0.12)
         self._item.layout.setContentsMargins(4, 10, 14, 4)
-        self._legend = self._item.addLegend(offset=legend_corner, labelTextColor=self._ink)
+        self._legend = self._item.addLegend(offset=legend_corner, verSpacing=-5)
         self.lines: dict[str, Any] = {}
+        self._looks: dict[str, Look] = {}
         for side in self._quantities:
-            axis = self._item.getAxis(side)
-            axis.enableAutoSIPrefix(False)
-            axis.setPen(self._ink)
-            axis.setTextPen(self._ink)
-            axis.setStyle(maxTickLevel=1)
-        layout = column(self.view)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
-        self.reset(Display("SI"))
+            self._item.getAxis(side).enableAutoSIPrefix(False)
+            self._item.getAxis(side).setStyle(maxTickLevel=1)
+        self._hairs = [pg.InfiniteLine(angle=angle, pen="#888888") for angle in (90, 0)]
+        for hair in self._hairs:
+            self._item.addItem(hair, ignoreBounds=True)
+            hair.hide()
+        self.view.scene().sigMouseMoved.connect(self._point_at)
+        self.cursor_text = label(_HINT)
+        self.cursor_text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        tools = row(
+            self.cursor_text,
+            button("Show all", self._item.enableAutoRange),
+            button("Save picture…", self._save),
+        )
+        self.setLayout(bare(column(self.view, bare(tools, 1)), 1))
+        self._restyle()
 
     def reset(self, show: Display) -> None:
         self._show = show
-        self._item.clear()
-        self.lines.clear()
-        for side, (name, kind) in self._quantities.items():
-            self._item.setLabel(side, f"{name} ({show.unit(kind)})", **{"font-size": "11pt"})
+        self.remove("")
         self._item.enableAutoRange()
+        self._restyle()
 
-    def draw(
-        self, key: str, x: Floats, y: Floats, colour: str = INK, name: str = "", style: str = "line"
-    ) -> None:
-        """Adds the line `key`, or moves it. `style` is line, bold, dashed or points."""
+    def remove(self, prefix: str) -> None:
+        for key in [key for key in self.lines if key.startswith(prefix)]:
+            self._item.removeItem(self.lines.pop(key))
+            del self._looks[key]
+
+    def draw(self, key: str, x: Floats, y: Floats, look: Look) -> None:
+        """Adds the line `key`, or moves it."""
         if key not in self.lines:
-            self.lines[key] = self._new_line(QColor(colour) if colour else self._ink, name, style)
+            self.lines[key], self._looks[key] = (
+                self._item.plot(name=html.escape(look.name) or None),
+                look,
+            )
+            self.lines[key].setZValue(-1 if look.style == "dashed" else 0)
+            self._colour(key)
         factors = [self._show.factor(kind) for _, kind in self._quantities.values()]
         if not (np.isfinite(x) & np.isfinite(y)).any():
             x = y = np.empty(0)
-        dotted = style == "points" or (style != "dashed" and len(x) < _FEW_POINTS)
+        dotted = look.style == "points" or (look.style != "dashed" and 0 < len(x) < _FEW_POINTS)
         self.lines[key].setData(
             x / factors[0], y / factors[1], connect="finite", symbol="o" if dotted else None
         )
 
-    def _new_line(self, colour: QColor, name: str, style: str) -> Any:
-        dash = Qt.PenStyle.DashLine if style == "dashed" else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(colour, width=3 if style == "bold" else 2, style=dash)
-        return self._item.plot(
-            name=html.escape(name) or None,
-            pen=None if style == "points" else pen,
-            symbolSize=6,
-            symbolBrush=colour,
-            symbolPen=None,
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self.layout():
+            self._restyle()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.cursor_text.setText(_HINT)
+        for hair in self._hairs:
+            hair.hide()
+
+    def _restyle(self) -> None:
+        ink = self.palette().color(QPalette.ColorRole.Text)
+        self.view.setBackground(self.palette().color(QPalette.ColorRole.Base))
+        self._legend.setLabelTextColor(ink)
+        for _, entry in self._legend.items:
+            entry.setText(entry.text)
+        for side, (name, kind) in self._quantities.items():
+            axis = self._item.getAxis(side)
+            axis.setPen(ink)
+            axis.setTextPen(ink)
+            axis.setLabel(
+                f"{name} ({self._show.unit(kind)})", **{"font-size": "11pt", "color": ink.name()}
+            )
+        for key in self.lines:
+            self._colour(key)
+
+    def name_x_axis(self, text: str) -> None:
+        self._item.getAxis("bottom").setLabel(text)
+
+    def _colour(self, key: str) -> None:
+        look, line = self._looks[key], self.lines[key]
+        colour = (
+            QColor(look.colour) if look.colour else self.palette().color(QPalette.ColorRole.Text)
         )
+        dash = Qt.PenStyle.DashLine if look.style == "dashed" else Qt.PenStyle.SolidLine
+        width = {"bold": 3, "dashed": 1}.get(look.style, 2)
+        line.setPen(None if look.style == "points" else pg.mkPen(colour, width=width, style=dash))
+        line.setSymbolBrush(colour)
+        line.setSymbolPen(None)
+        line.setSymbolSize(6)
+
+    def _point_at(self, place: QPointF) -> None:
+        point = self._item.getViewBox().mapSceneToView(place)
+        texts = []
+        for hair, value, (name, kind) in zip(
+            self._hairs, (point.x(), point.y()), self._quantities.values(), strict=True
+        ):
+            hair.setPos(value)
+            hair.show()
+            texts.append(f"{name} {self._show.text(value * self._show.factor(kind), kind)}")
+        self.cursor_text.setText(", ".join(texts))
+
+    def _save(self) -> None:
+        name, _ = QFileDialog.getSaveFileName(self, "Save the plot", "plot.png", "*.png")
+        if name and not self.view.grab().save(name, "PNG"):
+            QMessageBox.warning(self, "ColumnLab", "The picture could not be written there.")

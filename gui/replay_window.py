@@ -5,12 +5,13 @@ import time
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QComboBox, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 
 from daq.record import Record
 from daq.units import Display
-from gui.record_view import RecordView
-from gui.widgets import Banner, button, column, label, row, set_button_text
+from gui.live.record_view import RecordView
+from gui.tasks import Tasks
+from gui.widgets import Banner, button, column, label, row, set_button_text, stretched
 
 _FRAME_MS = 50
 _SPEEDS = (1, 2, 5, 10, 30, 100)
@@ -31,7 +32,10 @@ class ReplayWindow(QWidget):
         self._timer = QTimer(self, interval=_FRAME_MS)
         self._timer.timeout.connect(self._tick)
 
-        self.view = RecordView()
+        self.tasks = Tasks(self)
+        self.view = RecordView(self.tasks)
+        self.event_text = label(points=11)
+        self.event_text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.view.reset(Display(record.header.display_units), record.header)
         self.play_button = button("Play", self.toggle, "Space")
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -54,12 +58,19 @@ class ReplayWindow(QWidget):
             self.position,
             self.speed,
         )
-        layout = column(banner, self.view, controls)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        events = row(
+            button("Previous event", lambda: self.step_to_event(-1), "PgUp"),
+            button("Next event", lambda: self.step_to_event(1), "PgDown"),
+            self.event_text,
+        )
+        problems = Banner()
+        self.tasks.failed.connect(problems.tell)
+        layout = column(banner, problems, self.view, stretched(events, 0, 0, 1), controls)
+        self.setLayout(stretched(layout, 0, 0, 1))
         if record.header.simulated:
             banner.tell("SIMULATED: this run was recorded on a simulated bench.", "caution", "")
         self._moved(0)
+        self.slider.setFocus()
 
     def toggle(self) -> None:
         if self._timer.isActive():
@@ -79,11 +90,29 @@ class ReplayWindow(QWidget):
         self.pause()
         self.slider.setValue(self.slider.value() + samples)
 
+    def step_to_event(self, way: int) -> None:
+        self.pause()
+        times = [event.time for event in self._record.events if way * (event.time - self._time) > 0]
+        if times:
+            self.seek(min(times) if way > 0 else max(times))
+
+    def seek(self, time: float) -> None:
+        """To any instant, even one between samples."""
+        self.slider.blockSignals(True)
+        self.slider.setValue(int(np.searchsorted(self._times, time, "right")) - 1)
+        self.slider.blockSignals(False)
+        self._time = time
+        self.view.show_record(self._record, time)
+        passed = [event for event in self._record.events if event.time <= time]
+        self.event_text.setText(passed[-1].message if passed else "")
+        if self._record.header.timed:
+            self.position.setText(f"{time:.1f} s of {self._times[-1]:.1f} s")
+        else:
+            self.position.setText(f"Row {self.slider.value() + 1} of {len(self._times)}")
+
     def advance(self, seconds: float) -> None:
         """Plays on for `seconds` of real time. With no time base, a row lasts a second."""
-        reached = self._time + seconds * _SPEEDS[self.speed.currentIndex()]
-        self.slider.setValue(int(np.searchsorted(self._times, reached, "right")) - 1)
-        self._time = reached
+        self.seek(min(self._time + seconds * _SPEEDS[self.speed.currentIndex()], self._times[-1]))
         if self.slider.value() == self.slider.maximum():
             self.pause()
 
@@ -97,9 +126,4 @@ class ReplayWindow(QWidget):
         self._ticked = now
 
     def _moved(self, place: int) -> None:
-        self._time = float(self._times[place])
-        self.view.show_record(self._record, self._time)
-        if self._record.header.timed:
-            self.position.setText(f"{self._time:.1f} s of {self._times[-1]:.1f} s")
-        else:
-            self.position.setText(f"Row {place + 1} of {len(self._times)}")
+        self.seek(float(self._times[place]))

@@ -2,18 +2,19 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QFrame, QWidget
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFrame, QWidget
 
 from analysis.colours import BLUE, VERMILION
-from analysis.report.export import write_report
+from analysis.report.export import export_beside_unit
 from analysis.s902.curves import area_curves
-from analysis.s902.evaluation import Evaluation, evaluate
-from analysis.s902.verdict import SEVERITY_WORDS, headline, key_results, standing
-from analysis.unit import load_unit
+from analysis.s902.evaluation import Evaluation
+from analysis.s902.verdict import SEVERITY_WORDS, headline, key_results, specimen_results, standing
 from daq.units import Kind
-from gui.plot import Plot
+from gui.plot import Look, Plot
 from gui.tasks import Tasks
-from gui.widgets import STRETCH, Banner, TextTable, button, column, label, row, set_tone
+from gui.widgets import STRETCH, Banner, TextTable, big_button, column, label, row, set_tone
 
 
 class ResultsPage(QWidget):
@@ -28,26 +29,25 @@ class ResultsPage(QWidget):
         self._values = TextTable(["Result", "Symbol", "Value"], 0)
         self.findings = TextTable(["Outcome", "Clause", "Finding"], 2)
         self.plot = Plot(("Stress", Kind.STRESS), ("Effective area", Kind.AREA), (8, -8))
-        self.pdf_button = button("Export the report…", lambda: self._export(".pdf"), "Ctrl+E")
-        self.workbook_button = button("Export the workbook…", lambda: self._export(".xlsx"))
+        self.export_button = big_button("Export the report", self._export, "Ctrl+E")
         tables = column(self._values, self.findings)
         tables.setStretch(0, 3)
         tables.setStretch(1, 2)
         middle = row(self.plot, tables)
         middle.setStretch(0, 1)
         middle.setStretch(1, 1)
-        layout = column(self._verdict, middle, row(STRETCH, self.workbook_button, self.pdf_button))
+        layout = column(self._verdict, middle, row(STRETCH, self.export_button))
         layout.setStretch(1, 1)
+        layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.set_result(None)
 
     def set_result(self, result: Evaluation | None) -> None:
         self._result = result
-        self.pdf_button.setEnabled(result is not None)
-        self.workbook_button.setEnabled(result is not None)
+        self.export_button.setEnabled(result is not None)
         self.headline.setText(headline(result) if result else "No result")
         self._standing.setText(standing(result) if result else "")
-        self._values.set_rows(key_results(result) if result else [])
+        self._values.set_rows([*key_results(result), *specimen_results(result)] if result else [])
         findings = result.findings if result else ()
         self.findings.set_rows(
             [(SEVERITY_WORDS[f.severity], f.clause, f.message) for f in findings]
@@ -63,29 +63,30 @@ class ResultsPage(QWidget):
         self.plot.reset(result.show)
         self.plot.show()
         if curves := area_curves(result):
-            self.plot.draw("basic", curves.f, curves.basic, BLUE, "Equation 8")
+            self.plot.draw("basic", curves.f, curves.basic, Look("Equation 8", BLUE))
             if curves.appendix_a is not None:
-                self.plot.draw("appendix", curves.f, curves.appendix_a, VERMILION, "Appendix A")
+                self.plot.draw(
+                    "appendix", curves.f, curves.appendix_a, Look("Appendix A", VERMILION)
+                )
             if len(curves.measured_f):
                 self.plot.draw(
                     "readings",
                     curves.measured_f,
                     curves.measured_A,
-                    name="lowest readings",
-                    style="points",
+                    Look("lowest readings", style="points"),
                 )
 
-    def _export(self, suffix: str) -> None:
-        result = self._result
-        assert result is not None
-        offered = str(result.file.locate(f"report{suffix}"))
-        name, _ = QFileDialog.getSaveFileName(self, "Export", offered, f"*{suffix}")
-        if not name:
-            return
-        path = Path(name if name.lower().endswith(suffix) else name + suffix)
+    def _export(self) -> None:
+        assert self._result is not None
+        unit_path = self._result.file.path
         self._tasks.run(
-            "Writing the report…",
-            # From the files as they are now, so that its checksums are those of its numbers.
-            lambda: write_report(evaluate(load_unit(result.file.path)), path),
-            lambda _: self._banner.tell(f"The report is in {path}.", "good"),
+            "Writing the report…", lambda: export_beside_unit(unit_path), self._exported
+        )
+
+    def _exported(self, pdf: Path) -> None:
+        def show() -> None:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(pdf.absolute()))
+
+        self._banner.tell(
+            f"The report is {pdf}, with its workbook beside it.", "good", "Open it", show
         )

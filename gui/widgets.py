@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QHeaderView,
+    QInputDialog,
     QLabel,
     QLayout,
     QMessageBox,
@@ -21,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-Tone = Literal["good", "caution", "bad", "plain"]
+Tone = Literal["good", "caution", "bad", "active", "plain"]
 STRETCH = None
 
 # Each background has its own text colour, so they serve light and dark alike.
@@ -29,6 +30,7 @@ _TONES: dict[Tone, tuple[str, str]] = {
     "good": ("#00694d", "white"),
     "caution": ("#f5c242", "black"),
     "bad": ("#b3261e", "white"),
+    "active": ("#005a8e", "white"),
     "plain": ("#56616d", "white"),
 }
 
@@ -51,6 +53,8 @@ def set_font(widget: QWidget, points: float = 0, bold: bool = False) -> None:
 
 def button(text: str, action: Callable[[], object], key: str = "") -> QPushButton:
     made = QPushButton()
+    # With no focus, the space bar can never press a button by accident.
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     made.clicked.connect(lambda: action())
     set_button_text(made, text, key)
     return made
@@ -123,6 +127,10 @@ class Banner(QFrame):
         self._action = action or self.hide
         self.show()
 
+    def dismiss_error(self) -> None:
+        if self.property("tone") == "bad":
+            self.hide()
+
 
 class TextTable(QTableWidget):
     def __init__(self, header: Sequence[str], wide_column: int) -> None:
@@ -143,6 +151,31 @@ class TextTable(QTableWidget):
         for row_number, cells in enumerate(rows):
             for column_number, text in enumerate(cells):
                 self.setItem(row_number, column_number, QTableWidgetItem(text))
+
+
+def ask_text(parent: QWidget, question: str) -> str:
+    """Empty for Cancel."""
+    text, accepted = QInputDialog.getText(parent, "ColumnLab", question)
+    return text.strip() if accepted else ""
+
+
+def bare(layout: QBoxLayout, *stretches: int) -> QBoxLayout:
+    """With no margin, and its first items stretched in these proportions."""
+    layout.setContentsMargins(0, 0, 0, 0)
+    return stretched(layout, *stretches)
+
+
+def stretched(layout: QBoxLayout, *stretches: int) -> QBoxLayout:
+    for place, stretch in enumerate(stretches):
+        layout.setStretch(place, stretch)
+    return layout
+
+
+def big_button(text: str, action: Callable[[], object], key: str = "") -> QPushButton:
+    made = button(text, action, key)
+    made.setMinimumSize(320, 48)
+    set_font(made, 14, True)
+    return made
 
 
 def choose(parent: QWidget, question: str, *answers: str) -> int | None:

@@ -94,9 +94,10 @@ class Bench:
             case "mount", [number]:
                 self.mount(stock_column(int(number), self._seed))
                 self.jack.pump(_SEATING_SHARE * self.specimen.column.ultimate_load)
-            case "pump", [goal, step, hold]:
-                self.jack.pump(goal, step, hold)
+            case "pump", [goal]:
+                self.jack.pump(goal)
             case "shift", [dx, dy]:
+                self.jack.release(_SEATING_SHARE * self.specimen.column.ultimate_load)
                 self.specimen.shift(dx, dy)
             case _:
                 raise ValueError(verb)

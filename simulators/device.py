@@ -4,6 +4,9 @@ from collections.abc import Callable
 
 
 class Device:
+    makes_others_wait = False
+    """Whether a second program waits for the port, instead of being turned away."""
+
     def connected(self) -> None:
         """A program has opened the port."""
 

@@ -27,6 +27,12 @@ class Jack:
         self._holding_for = 0.0
         self._choose_target()
 
+    def release(self, load: float) -> None:
+        """Opens the valve, and lets the load down to `load` at once."""
+        self.is_busy = False
+        while self._specimen.load > load + 1:
+            self._specimen.press((load - self._specimen.load) / self._specimen.column.stiffness)
+
     def advance(self, seconds: float) -> None:
         if not self.is_busy:
             return

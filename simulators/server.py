@@ -25,7 +25,7 @@ class Server:
         advance: Callable[[float], None] = lambda seconds: None,
         speed: float = 1.0,
     ) -> None:
-        self._devices = devices
+        self.devices = devices
         self._advance = advance
         self._speed = speed
         self._selector = selectors.DefaultSelector()
@@ -72,10 +72,12 @@ class Server:
         steps = int(seconds / _MODEL_STEP) + 1
         for _ in range(steps):
             self._advance(seconds / steps)
-        for name, device in self._devices.items():
+        for name, device in self.devices.items():
             self._send(name, device.advance(seconds))
 
     def _accept(self, name: str, listener: socket.socket) -> None:
+        if name in self._clients and self.devices[name].makes_others_wait:
+            return
         with contextlib.suppress(OSError):
             connection, _ = listener.accept()
             if name in self._clients:
@@ -85,7 +87,7 @@ class Server:
             connection.settimeout(1)
             self._clients[name] = connection
             self._selector.register(connection, selectors.EVENT_READ, (name, connection))
-            self._devices[name].connected()
+            self.devices[name].connected()
 
     def _answer(self, name: str) -> None:
         try:
@@ -93,7 +95,7 @@ class Server:
         except OSError:
             data = b""
         if data:
-            self._send(name, self._devices[name].receive(data))
+            self._send(name, self.devices[name].receive(data))
         else:
             self.hang_up(name)
 

@@ -10,6 +10,8 @@ from columnlab._examples import copy_examples, write_simulated_rig
 from daq.recorder.client import running_recordings
 from simulators.bench import Bench
 from simulators.laboratory import serve_bench
+from simulators.server import Server
+from tests.support import Counter, one_indicator_rig
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
@@ -57,11 +59,12 @@ def laboratory(tmp_path):
     """Starts a simulated bench, and writes rig.toml and unit.toml for it in tmp_path."""
     servers = []
 
-    def start(speed=1.0):
+    def start(speed=1.0, frame=None):
         bench = Bench()
-        servers.append(serve_bench(bench, speed).__enter__())
+        servers.append(serve_bench(bench, speed, frame).__enter__())
         copy_examples(tmp_path, "unit.toml")
-        write_simulated_rig(tmp_path / "rig.toml", servers[-1].ports, speed)
+        write_simulated_rig(tmp_path / "rig.toml", servers[-1].ports, speed, frame)
+        bench.devices = servers[-1].devices
         return bench
 
     yield start
@@ -69,3 +72,11 @@ def laboratory(tmp_path):
         recording.finish()
     for server in servers:
         server.__exit__()
+
+
+@pytest.fixture
+def counter(tmp_path):
+    device = Counter()
+    with Server({"i": device}) as server:
+        device.rig = one_indicator_rig(tmp_path, server.ports["i"], 'timeout = "0.5 s"')
+        yield device

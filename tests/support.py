@@ -3,6 +3,8 @@
 import contextlib
 import copy
 import math
+import os
+import signal
 import socket
 import subprocess
 import sys
@@ -19,6 +21,7 @@ from analysis.s902.evaluation import evaluate
 from analysis.unit import load_unit
 from daq.record import ROLE_UNITS, Cause, Channel, ChannelInfo, Event, Header, Record
 from daq.storage.run_file import save_record
+from simulators.device import Device
 from simulators.jack import Jack
 from simulators.specimen import Specimen
 
@@ -57,6 +60,19 @@ def closed_port():
     with socket.socket() as holder:
         holder.bind(("127.0.0.1", 0))
         yield holder.getsockname()[1]
+
+
+class Counter(Device):
+    """An indicator that counts up, so that a lost or repeated reading shows."""
+
+    count = 0
+    instead = None
+
+    def advance(self, seconds):
+        if self.instead is not None:
+            return self.instead
+        self.count += 1
+        return b"%d lb\r\n" % self.count
 
 
 def one_indicator_rig(folder, port, settings=""):
@@ -187,3 +203,7 @@ def outcome(result, clause):
 
 def said(result, clause):
     return " ".join(f.message for f in result.findings if f.clause == clause)
+
+
+def kill(process_id):
+    os.kill(process_id, getattr(signal, "SIGKILL", signal.SIGTERM))

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from analysis.s902.evaluation import Evaluation
+from analysis.s902.evaluation import Evaluation, evaluate
+from analysis.unit import load_unit
 from daq.errors import InputError
 from daq.files import make_folder, numbered_names, replace_file, safe_stem
 
@@ -22,6 +23,17 @@ def write_report(result: Evaluation, path: Path) -> None:
     content = render(result)
     make_folder(path.parent)
     replace_file(path, content)
+
+
+def export_beside_unit(unit_path: Path) -> Path:
+    """Writes both forms under a new name, since an earlier report may be signed. Gives the PDF."""
+    # From the files as they are now, so that the checksums are those of the numbers.
+    result = evaluate(load_unit(unit_path))
+    names = numbered_names(unit_path.with_name("report.pdf"))
+    pdf = next(name for name in names if not any(name.with_suffix(s).exists() for s in FORMATS))
+    for suffix in FORMATS:
+        write_report(result, pdf.with_suffix(suffix))
+    return pdf
 
 
 def report_names(unit_paths: Sequence[Path], suffix: str) -> list[str]:

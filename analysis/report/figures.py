@@ -14,7 +14,6 @@ from analysis.readout import Curves
 from analysis.report.document import Key, Picture, Symbols
 from analysis.s902.curves import area_curves
 from analysis.s902.evaluation import Evaluation
-from analysis.signals import thinned
 from daq.record import Floats, Record
 from daq.units import Display, Kind
 
@@ -113,9 +112,8 @@ def specimen_plots(name: str, record: Record, curves: Curves, show: Display) -> 
     return pictures
 
 
-def load_against_time(name: str, record: Record, show: Display) -> Picture:
-    assert record.load is not None
-    time, load = thinned(3000, record.load.time, record.load.value)
+def load_against_time(name: str, record: Record, curves: Curves, show: Display) -> Picture:
+    time, load = curves.time
     marked = bool(np.isfinite(record.loading_start))
     with drawing(170, 40) as (axes, svg):
         axes.plot(time / 60, load / show.factor(Kind.FORCE), color=BLUE)

@@ -13,7 +13,7 @@ from analysis.s902.specimens import Measured, Tested
 from daq.record import ChannelInfo
 from daq.units import Display, Kind
 
-_ROUTINE_EVENTS = ("start", "finish", "phase", "zero", "balance")
+_ROUTINE_EVENTS = ("start", "finish", "phase", "zero", "balance", "control", "reading")
 _MOST_EVENTS = 30
 _LOADS_TO_A_ROW = 10
 
@@ -53,6 +53,11 @@ def setup(document: Document, result: Evaluation) -> None:
                 for each in header.channels
             )
             rigs.setdefault(rows, []).append(tested.id)
+    frames = {
+        t.measured.record.header.instruments.get("frame") for t in result.tested if t.measured
+    }
+    for frame in sorted(filter(None, frames)):
+        document.paragraph(f"The loading was driven by ColumnLab, through: {frame}.")
     for rows, names in rigs.items():
         document.paragraph(f"Instruments, as recorded in the runs of {', '.join(names)}:")
         document.table(["Channel", "Role", "Instrument", "Calibration"], rows, "llww")
@@ -128,6 +133,7 @@ def _outcome(tested: Tested, result: Evaluation) -> list[tuple[str, Text]]:
             f"{show.stress(60 * rate / tested.section.A)} a minute" if rate else stated_rate,
         ),
         ("Alignment", _alignment(measured, show)),
+        *([("Went on because", excuse)] if (excuse := measured.alignment.excuse) else []),
     ]
 
 
@@ -168,11 +174,11 @@ def _loading(document: Document, tested: Tested, measured: Measured, result: Eva
             ],
             "l",
         )
-    name = tested.id
-    if plots := figures.specimen_plots(name, record, curves(record), show):
+    name, drawn = tested.id, curves(record)
+    if plots := figures.specimen_plots(name, record, drawn, show):
         document.pictures(*plots, height=58)
     if record.header.timed:
-        document.pictures(figures.load_against_time(name, record, show), height=40)
+        document.pictures(figures.load_against_time(name, record, drawn, show), height=40)
     events = [event for event in record.events if event.kind not in _ROUTINE_EVENTS]
     if events:
         rows = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from analysis.s902.findings import at_most
 from analysis.sections.holes import Perforations
 from analysis.sections.properties import Properties
+from daq.units import Display
 
 # Where the least length itself exceeds 20 r, a stub cut this much longer still counts as needed.
 CUTTING_ALLOWANCE = 1.10
@@ -29,6 +30,15 @@ class LengthRule:
     @property
     def greatest(self) -> float:
         return CUTTING_ALLOWANCE * self.least if self.must_be_long else self.twenty_r
+
+    def permits(self, L: float) -> bool:
+        return at_most(self.least, L) and at_most(L, self.greatest)
+
+    def describe(self, show: Display) -> str:
+        text = f"{show.length(self.least)} to {show.length(self.greatest)}"
+        if self.must_be_long:
+            text += f": {self.clause} demands more than 20 r, so Equation 2 will apply"
+        return text
 
 
 def length_rule(section: Properties, perforations: Perforations | None) -> LengthRule:

@@ -8,12 +8,16 @@ from analysis.s902.findings import at_most
 from analysis.s902.length import LengthRule, length_rule
 from analysis.sections.properties import Properties
 from analysis.unit import Unit
+from daq.control.schedule import Schedule
 from daq.units import KSI, Display, Kind
 
 LARGEST_STEP_SHARE = 0.10
 # 9.4 gives 3 ksi and 21 MPa a minute. Plan to the lower, and find fault only above the higher.
 PLANNED_STRESS_RATE = 3 * KSI / 60
 ALLOWED_STRESS_RATE = 21 / 60
+# 9.2: a load reading above this share of the ultimate load is a preload, not a drift of the zero.
+PRELOAD_SHARE = 0.002
+_FINE_STEPS_FROM = 0.8
 _MOST_STEPS = 1000
 
 
@@ -21,22 +25,18 @@ _MOST_STEPS = 1000
 class Plan:
     section: Properties
     length: LengthRule
-    expected_load: float
     is_expected_load_given: bool
     """If not, it is the squash load A_N F_yN."""
-    step: float
-    hold: float
-    highest_rate: float
-    alignment_load: float
+    schedule: Schedule
 
     @property
     def steps(self) -> list[float]:
-        count = math.floor(self.expected_load / self.step * (1 + 1e-9))
-        return [self.step * number for number in range(1, min(count, _MOST_STEPS) + 1)]
-
-    @property
-    def seating_load(self) -> float:
-        return self.expected_load / 15
+        """The loads up to the expected one; for a ramp, those at which it is read."""
+        stepped = self.schedule.model_copy(update={"is_ramp": False})
+        loads = [stepped.next_target(0, math.inf)]
+        while at_most(loads[-1], stepped.expected_load) and len(loads) <= _MOST_STEPS:
+            loads.append(stepped.next_target(loads[-1], math.inf))
+        return loads[:-1]
 
 
 def plan_test(unit: Unit) -> Plan:
@@ -45,16 +45,23 @@ def plan_test(unit: Unit) -> Plan:
     # The squash load can be twice the true one, and the step must stay within 10 % of that.
     share = LARGEST_STEP_SHARE if unit.loading.expected_load else LARGEST_STEP_SHARE / 2
     shown = Display(unit.units).factor(Kind.FORCE)
-    return Plan(
-        section=section,
-        length=length_rule(section, unit.nominal.perforations),
+    loading = unit.loading
+    step = loading.step or shown * _round_down(share * expected / shown)
+    schedule = Schedule(
         expected_load=expected,
-        is_expected_load_given=unit.loading.expected_load is not None,
-        step=unit.loading.step or shown * _round_down(share * expected / shown),
-        hold=unit.loading.hold,
+        alignment_load=loading.alignment_load or DEFAULT_SHARE_OF_ULTIMATE * expected,
         highest_rate=PLANNED_STRESS_RATE * section.A,
-        alignment_load=unit.loading.alignment_load or DEFAULT_SHARE_OF_ULTIMATE * expected,
+        step=step,
+        hold=loading.hold,
+        is_ramp=loading.mode == "ramp",
+        fine_from=step * math.floor(_FINE_STEPS_FROM * expected / step)
+        if loading.fine_steps
+        else None,
+        load_limit=loading.load_limit,
+        travel_limit=loading.travel_limit,
     )
+    rule = length_rule(section, unit.nominal.perforations)
+    return Plan(section, rule, loading.expected_load is not None, schedule)
 
 
 def _round_down(value: float) -> float:
@@ -66,14 +73,13 @@ def _round_down(value: float) -> float:
 def describe_plan(plan: Plan, show: Display) -> list[tuple[str, str]]:
     section, rule = plan.section, plan.length
     base = "L_p" if rule.three_L_p else "W"
-    length = f"{show.length(rule.least)} to {show.length(rule.greatest)}"
-    if rule.must_be_long:
-        length += f": {rule.clause} demands more than 20 r, so Equation 2 will apply"
     origin = (
         "as given" if plan.is_expected_load_given else "A_N F_yN, for want of loading.expected_load"
     )
-    steps = f"{show.force(plan.step)}, held for {plan.hold:g} s each"
-    if not at_most(plan.step, LARGEST_STEP_SHARE * plan.expected_load):
+    steps = f"{show.force(plan.schedule.step)}, held for {plan.schedule.hold:g} s each"
+    if plan.schedule.is_ramp:
+        steps = "none: a steady ramp"
+    elif not at_most(plan.schedule.step, LARGEST_STEP_SHARE * plan.schedule.expected_load):
         steps += ". WARNING: 9.3 allows at most 10 % of the expected load"
     return [
         (
@@ -86,10 +92,10 @@ def describe_plan(plan: Plan, show: Display) -> list[tuple[str, str]]:
             f"3 {base} = 3 x {show.length(rule.least / 3)} = {show.length(rule.least)}",
         ),
         ("20 r (8.1.1)", f"20 x {show.length(section.r)} = {show.length(rule.twenty_r)}"),
-        ("Permitted length", length),
-        ("Expected ultimate load", f"{show.force(plan.expected_load)} ({origin})"),
-        ("Seating load", show.force(plan.seating_load)),
-        ("Alignment load", show.force(plan.alignment_load)),
+        ("Permitted length", rule.describe(show)),
+        ("Expected ultimate load", f"{show.force(plan.schedule.expected_load)} ({origin})"),
+        ("Seating load", show.force(plan.schedule.seating_load)),
+        ("Alignment load", show.force(plan.schedule.alignment_load)),
         ("Load step (9.3)", steps),
         (
             "Loads",
@@ -98,7 +104,7 @@ def describe_plan(plan: Plan, show: Display) -> list[tuple[str, str]]:
         ),
         (
             "Highest rate (9.4)",
-            f"{show.force(60 * plan.highest_rate)} a minute: at least "
-            f"{math.ceil(plan.step / plan.highest_rate)} s to a step",
+            f"{show.force(60 * plan.schedule.highest_rate)} a minute: at least "
+            f"{math.ceil(plan.schedule.step / plan.schedule.highest_rate)} s to a step",
         ),
     ]

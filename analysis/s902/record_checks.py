@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.alignment import Verdict
 from analysis.s902.findings import Finding, at_most, judged
-from analysis.s902.plan import ALLOWED_STRESS_RATE, LARGEST_STEP_SHARE
+from analysis.s902.plan import ALLOWED_STRESS_RATE, LARGEST_STEP_SHARE, PRELOAD_SHARE
 from analysis.s902.shortening import SAME_LEVEL
 from analysis.s902.specimens import Measured, Tested
 from analysis.unit import Unit
@@ -31,6 +31,7 @@ def check_records(unit: Unit, specimens: Sequence[Tested], show: Display) -> Ite
             yield _alignment(tested.id, tested.measured, show)
             yield _increments(tested.id, tested.measured, estimate, show)
             yield _rate(tested.id, tested.measured, tested.section.A, show)
+            yield from _zeroed_preload(tested.id, tested.measured, show)
             for doubt in _doubts(tested, tested.measured, show):
                 yield Finding("10.1", "warning", f"{tested.id}: {doubt}.")
     yield _same_increments(specimens, show)
@@ -42,16 +43,18 @@ def check_records(unit: Unit, specimens: Sequence[Tested], show: Display) -> Ite
 
 def _alignment(name: str, measured: Measured, show: Display) -> Finding:
     check = measured.alignment
+    excuse = f" The operator went on because: {check.excuse}" if check.excuse else ""
     if check.deviation_percent is None:
         why = check.reason or check.verdict.value
-        return Finding("9.1", "not-checked", f"{name}: alignment was not judged ({why}).")
+        return Finding("9.1", "not-checked", f"{name}: alignment was not judged ({why}).{excuse}")
     at = "" if check.load is None else f" at {show.force(check.load)}"
     return judged(
         "9.1",
         check.verdict is Verdict.ALIGNED,
         f"{name} was {check.verdict.value}: its gauges lay within {check.deviation_percent:.1f} % "
         f"of their mean{at}; the limit is {check.limit_percent:g} %"
-        + (f" ({check.reason})." if check.reason else "."),
+        + (f" ({check.reason})." if check.reason else ".")
+        + excuse,
     )
 
 
@@ -131,6 +134,22 @@ def _same_increments(specimens: Sequence[Tested], show: Display) -> Finding:
         f"The load levels differ by up to {100 * share:.1f} % ({first} and {second}, at "
         f"{show.force(level)}); the limit is 1 %.",
     )
+
+
+def _zeroed_preload(name: str, measured: Measured, show: Display) -> Iterator[Finding]:
+    load = measured.record.load
+    assert load is not None
+    zeros = [
+        e
+        for e in measured.record.events
+        if e.kind == "zero" and e.data["channel"] == load.info.name
+    ]
+    if zeros and not at_most(abs(zeros[-1].data["unzeroed"]), PRELOAD_SHARE * measured.peak.load):
+        message = (
+            f"{name}: the load was zeroed while it read {show.force(zeros[-1].data['unzeroed'])}. "
+            "If that was a preload, P_u is too low by as much."
+        )
+        yield Finding("9.2", "warning", message)
 
 
 def _doubts(tested: Tested, measured: Measured, show: Display) -> Iterator[str]:

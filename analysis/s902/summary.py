@@ -75,12 +75,12 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
             "clause": plan.length.clause,
             "twenty_r": plan.length.twenty_r,
         },
-        "expected_load": plan.expected_load,
-        "load_step": plan.step,
+        "expected_load": plan.schedule.expected_load,
+        "load_step": plan.schedule.step,
         "load_steps": plan.steps,
-        "highest_rate": plan.highest_rate,
-        "seating_load": plan.seating_load,
-        "alignment_load": plan.alignment_load,
+        "highest_rate": plan.schedule.highest_rate,
+        "seating_load": plan.schedule.seating_load,
+        "alignment_load": plan.schedule.alignment_load,
     }
 
 

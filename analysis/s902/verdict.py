@@ -70,3 +70,15 @@ def key_results(result: Evaluation) -> list[tuple[str, str, str]]:
             ("Appendix A: exponent", "b", b),
         ]
     return rows
+
+
+def specimen_results(result: Evaluation) -> list[tuple[str, str, str]]:
+    return [
+        (
+            f"{tested.id}, which carried {result.show.force(tested.P_u)}",
+            "A_eu",
+            result.show.area(A_eu),
+        )
+        for tested in result.tested
+        if (A_eu := result.specimen_area(tested)) is not None
+    ]

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -17,7 +17,7 @@ from analysis.sections.properties import (
     open_properties,
 )
 from daq.schema import Area, Coordinate, Length, LengthOrZero, Table, chosen_by, quantity
-from daq.units import Kind
+from daq.units import Display, Kind
 
 Inertia = Annotated[float, Field(gt=0), quantity(Kind.INERTIA)]
 Warping = Annotated[float, Field(ge=0), quantity(Kind.WARPING)]
@@ -42,6 +42,15 @@ class Shape(Table):
 
     def dimensions(self) -> dict[str, float]:
         return {key: value for key, value in self if isinstance(value, float)}
+
+    def as_typed(self) -> dict[str, Any]:
+        """As a unit file would give it, for a run to keep."""
+        show = Display("SI")
+        typed: dict[str, Any] = {"shape": self.shape}
+        for key, value in self.dimensions().items():
+            kind = dimension_kind(key)
+            typed[key] = f"{value / show.factor(kind):.10g} {show.unit(kind)}"
+        return typed
 
     @model_validator(mode="after")
     def _can_exist(self) -> Self:
@@ -261,6 +270,10 @@ class CentrelinePath(Folded):
     """Any open section, by the sharp corners of its centreline. Its flats are numbered from 1."""
 
     points: tuple[tuple[Coordinate, Coordinate], ...] = Field(min_length=3, max_length=100)
+
+    def as_typed(self) -> dict[str, Any]:
+        points = [[f"{value:.10g} mm" for value in point] for point in self.points]
+        return {**super().as_typed(), "points": points}
 
     def folds(self) -> tuple[Sequence[Point], Sequence[str]]:
         corners = [complex(x, y) for x, y in self.points]

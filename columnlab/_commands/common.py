@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -14,6 +14,10 @@ from daq.units import Kind, parse_quantity
 EXIT_INVALID = 3
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in N, mm, MPa and s.")]
+FrameOption = Annotated[
+    Literal["tinius-olsen", "labjack-t7"] | None,
+    typer.Option(help="A driven frame in place of the hand jack."),
+]
 UnitArgument = Annotated[Path, typer.Argument(metavar="UNIT.toml", help="A test-unit file.")]
 UnitsArgument = Annotated[
     list[Path], typer.Argument(metavar="UNIT.toml...", help="Test-unit files.")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import say, warn
+from columnlab._commands.common import FrameOption, say, warn
 from daq.errors import ColumnLabError, DeviceError, InputError
 
 
@@ -25,6 +25,7 @@ def simulate(
     speed: Annotated[
         float, typer.Option(min=1, max=200, help="Simulated seconds to a real one.")
     ] = 1,
+    frame: FrameOption = None,
     seed: Annotated[int, typer.Option(help="Chooses the specimens and the noise.")] = 0,
 ) -> None:
     """Serve a simulated bench on loopback until stopped."""
@@ -36,8 +37,11 @@ def simulate(
     if math.isnan(speed):
         raise InputError("--speed must be a number from 1 to 200.")
     stopped: list[bool] = []
-    with on_stop_signal(lambda: stopped.append(True)), serve_bench(Bench(seed), speed) as server:
-        write_simulated_rig(rig_out, server.ports, speed)
+    with (
+        on_stop_signal(lambda: stopped.append(True)),
+        serve_bench(Bench(seed), speed, frame) as server,
+    ):
+        write_simulated_rig(rig_out, server.ports, speed, frame)
         say(f"The simulated bench is running, and {rig_out} is its rig. Ctrl-C stops it.")
         while not stopped:
             time.sleep(0.1)
@@ -67,7 +71,7 @@ def record(
         say(f"Recording to {out}. Ctrl-C ends the run and seals it.")
         sealed = recorder.run(duration)
     say(sealed.describe())
-    if silent := [f'"{name}"' for name, count in recorder.valid_samples.items() if not count]:
+    if silent := [f'"{name}"' for name in recorder.intake.silent_channels()]:
         raise DeviceError(
             f"No reading came from {', '.join(silent)}. Check the wiring and the settings in {rig}."
         )

@@ -2,12 +2,14 @@
 
 import contextlib
 import statistics
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import RecordArgument, say
+from columnlab._commands.common import FrameOption, RecordArgument, say
+from daq.errors import InputError
 from gui.screen import has_screen, require_screen
 
 _DEMO_FOLDER = Path("columnlab-demo")
@@ -18,26 +20,31 @@ def open_window(
 ) -> None:
     """Open the window. The word "open" can be left out."""
     from analysis.unit import load_unit
-    from columnlab._demo import WINDOW_SPEED, demo_unit
-    from columnlab._examples import LIM_L1, copy_examples
+
+    if unit:
+        load_unit(unit)  # a bad file is told on the command line, with its exit code
+    _run_window(lambda _: unit)
+
+
+def _run_window(first_unit: Callable[[contextlib.ExitStack], Path | None]) -> None:
+    """Any simulated bench that is started lasts as long as the window."""
+    require_screen()
+    from columnlab._demo import WINDOW_SPEEDS, demo_unit, simulated_rig
+    from columnlab._examples import LIM_L1
     from daq.files import free_name
     from daq.processes import home
-
-    unit_file = load_unit(unit) if unit else None
-    require_screen()
     from gui.app import run_main_window
     from gui.start_page import Starters
 
-    def new_unit(folder: Path) -> Path:
-        copy_examples(folder, "rig.toml", "unit.toml")
-        return folder / "unit.toml"
-
     with contextlib.ExitStack() as benches:
-
-        def demo() -> Path:
-            return benches.enter_context(demo_unit(free_name(home() / "demo"), WINDOW_SPEED))
-
-        run_main_window(unit_file, Starters(demo, new_unit, LIM_L1))
+        starters = Starters(
+            lambda: benches.enter_context(
+                demo_unit(free_name(home() / "demo"), WINDOW_SPEEDS[None])
+            ),
+            lambda path: benches.enter_context(simulated_rig(path, WINDOW_SPEEDS[None])),
+            LIM_L1,
+        )
+        run_main_window(first_unit(benches), starters)
 
 
 def replay(record_path: RecordArgument) -> None:
@@ -56,21 +63,21 @@ def demo(
         bool, typer.Option("--headless", help="Test three specimens, with no window.")
     ] = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where its files go.")] = None,
+    frame: FrameOption = None,
 ) -> None:
     """Run a test unit on a simulated bench."""
     from analysis.unit import load_unit
-    from columnlab._demo import HEADLESS_SPEED, WINDOW_SPEED, crush_specimens, demo_unit
+    from columnlab._demo import HEADLESS_SPEED, WINDOW_SPEEDS, crush_specimens, demo_unit
     from daq.files import free_name
 
     folder = out or free_name(_DEMO_FOLDER)
     if not headless and has_screen():
-        require_screen()
-        from gui.app import run_main_window
-
-        with demo_unit(folder, WINDOW_SPEED) as unit:
-            say(f"The simulated test unit is {unit}.")
-            run_main_window(load_unit(unit))
+        _run_window(
+            lambda benches: benches.enter_context(demo_unit(folder, WINDOW_SPEEDS[frame], frame))
+        )
         return
+    if frame:
+        raise InputError("A driven frame moves only under a window, so --frame needs a screen.")
 
     from analysis.report.export import write_report
     from analysis.s902.evaluation import evaluate

@@ -49,11 +49,7 @@ class Driver(Protocol):
         """Frees the port. Safe in any state."""
 
 
-class Instrument(Table):
-    """An `[[instrument]]` table. Each driver adds its own settings and defaults."""
-
-    name: Name
-    driver: str
+class Port(Table):
     port: Name
     baud: int = Field(default=9600, gt=0, lt=2**31)
     data_bits: Literal[7, 8] = 8
@@ -61,8 +57,15 @@ class Instrument(Table):
     stop_bits: Literal[1, 2] = 1
     flow_control: Literal["none", "xon-xoff", "rts-cts"] = "none"
     visa_library: str = "@py"
-    interval: Duration = 0.1
     timeout: Duration = 2.0
+
+
+class Instrument(Port):
+    """An `[[instrument]]` table. Each driver adds its own settings and defaults."""
+
+    name: Name
+    driver: str
+    interval: Duration = 0.1
 
     @property
     def poll_interval(self) -> float:

@@ -3,9 +3,10 @@
 import contextlib
 import errno
 import re
+import socket
 from typing import Any, Protocol
 
-from daq.drivers.base import Instrument
+from daq.drivers.base import Port
 from daq.errors import DeviceError, reason
 
 _CHUNK = 65536
@@ -24,7 +25,14 @@ class Link(Protocol):
     def close(self) -> None: ...
 
 
-def open_link(settings: Instrument, prefer_visa: bool = False) -> Link:
+def serial_ports() -> list[str]:
+    """From the system's own list. No port is opened."""
+    from serial.tools import list_ports
+
+    return sorted(port.device for port in list_ports.comports())
+
+
+def open_link(settings: Port, prefer_visa: bool = False) -> Link:
     if prefer_visa or "::" in settings.port:
         return VisaLink(settings)
     return SerialLink(settings)
@@ -43,11 +51,10 @@ def _cannot_open(port: str, error: Exception) -> DeviceError:
 
 
 class SerialLink:
-    def __init__(self, settings: Instrument) -> None:
+    def __init__(self, settings: Port) -> None:
         import serial
 
         self._name = settings.port
-        self._is_socket = settings.port.lower().startswith("socket://")
         try:
             self._port = serial.serial_for_url(
                 settings.port,
@@ -63,6 +70,9 @@ class SerialLink:
             )
         except Exception as error:  # termios and URL handlers raise types of their own
             raise _cannot_open(settings.port, error) from error
+        self._socket: socket.socket | None = getattr(self._port, "_socket", None)
+        if self._socket:
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def write(self, data: bytes) -> None:
         try:
@@ -82,7 +92,7 @@ class SerialLink:
 
     def waiting(self) -> bytes:
         try:
-            if not self._is_socket:
+            if not self._socket:
                 return self._port.read(self._port.in_waiting)
             # A socket's in_waiting is only ever 0 or 1.
             self._port.timeout = 0
@@ -94,12 +104,10 @@ class SerialLink:
             raise self._lost(error) from error
 
     def close(self) -> None:
-        # pyserial skips closing a socket whose peer has gone.
-        connection = getattr(self._port, "_socket", None)
         with contextlib.suppress(OSError):
             self._port.close()
-        if connection is not None:
-            connection.close()
+        if self._socket:
+            self._socket.close()  # pyserial skips this when the peer has gone
 
     def _lost(self, error: Exception) -> DeviceError:
         return DeviceError(f"port {self._name} was lost ({reason(error)})")
@@ -119,7 +127,7 @@ def visa_resource(port: str) -> str:
 class VisaLink:
     """VISA reads whole messages and drops a part on time-out, so `read` waits the full time-out."""
 
-    def __init__(self, settings: Instrument) -> None:
+    def __init__(self, settings: Port) -> None:
         import pyvisa
 
         self._name = settings.port
@@ -138,7 +146,7 @@ class VisaLink:
             raise _cannot_open(settings.port, error) from error
         self._has_spoken = False
 
-    def _set_up_serial(self, settings: Instrument) -> None:
+    def _set_up_serial(self, settings: Port) -> None:
         from pyvisa.constants import ControlFlow, Parity, StopBits
 
         self._resource.baud_rate = settings.baud

@@ -2,15 +2,13 @@
 
 import contextlib
 import math
-import queue
 import threading
 
 from daq.clock import Clock
 from daq.drivers.base import Input, Instrument, NoReply, Reading
 from daq.errors import DeviceError, reason
 from daq.record import Cause, Event
-
-Inbox = queue.SimpleQueue[tuple[str, list[Reading]] | Event]
+from daq.recorder.intake import Intake
 
 _RETRY_AFTER = 0.5
 _SILENCES_BEFORE_REOPENING = 5
@@ -20,12 +18,12 @@ _SHORTEST_POLL = 0.01
 
 class Acquisition:
     def __init__(
-        self, instrument: Instrument, inputs: tuple[Input, ...], clock: Clock, inbox: Inbox
+        self, instrument: Instrument, inputs: tuple[Input, ...], clock: Clock, intake: Intake
     ) -> None:
         self._instrument = instrument
         self._inputs = inputs
         self._clock = clock
-        self._inbox = inbox
+        self._intake = intake
         self._driver = instrument.make_driver(inputs, clock)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=instrument.name, daemon=True)
@@ -75,7 +73,7 @@ class Acquisition:
         if self._in_gap:
             self._in_gap = False
             self._report(readings[0].time, "resumed", "readings are coming again")
-        self._inbox.put((self._instrument.name, readings))
+        self._intake.add(self._instrument.name, readings)
 
     def _fail(self, error: Exception) -> None:
         if not self._in_gap:
@@ -83,7 +81,7 @@ class Acquisition:
             now = self._clock.now()
             # The NaN keeps any later interpolation from bridging the gap.
             marks = [Reading(wired.number, now, math.nan, Cause.NO_REPLY) for wired in self._inputs]
-            self._inbox.put((self._instrument.name, marks))
+            self._intake.add(self._instrument.name, marks)
             self._report(now, "gap", reason(error))
         self._silences += 1
         if isinstance(error, NoReply) and self._silences < _SILENCES_BEFORE_REOPENING:
@@ -97,4 +95,4 @@ class Acquisition:
     def _report(self, time: float, kind: str, what: str) -> None:
         name = self._instrument.name
         message = f'Instrument "{name}": {what}.'
-        self._inbox.put(Event(time=time, kind=kind, message=message, data={"instrument": name}))
+        self._intake.log(Event(time=time, kind=kind, message=message, data={"instrument": name}))

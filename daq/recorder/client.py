@@ -3,16 +3,18 @@
 import json
 import threading
 from pathlib import Path
+from typing import Any
 
 from daq.errors import ColumnLabError, InputError
 from daq.processes import log_file, start_detached
-from daq.record import Phase
-from daq.recorder.pipe import send_command
+from daq.record import Phase, phase_event
+from daq.recorder.pipe import Message, send_command
 from daq.recorder.recorder import Job
 from daq.storage.follower import SpoolFollower
 from daq.storage.sealing import find_sealed, recover
 from daq.storage.spool import Spool
 
+_URGENT_TIME = 2.0
 _COMMAND_TIME = 10.0
 _SEALING_TIME = 600.0
 
@@ -22,14 +24,53 @@ class Recording:
         self.spool = spool
         self.follower = SpoolFollower(spool)
 
-    def mark_phase(self, phase: Phase) -> None:
-        send_command(self.spool.link_file, {"command": "phase", "phase": phase}, _COMMAND_TIME)
+    def mark_phase(self, phase: Phase, **more: Any) -> None:
+        self._send("event", **phase_event(phase, **more).model_dump(exclude={"time"}))
+
+    def mark(self) -> None:
+        self._send("event", kind="mark", message="The operator marked this moment.")
+
+    def note(self, text: str) -> None:
+        self._send("event", kind="note", message=text)
 
     def zero_gauges(self) -> list[str]:
-        """Zeroes strain and displacement, never the load. Gives the channels with no reading."""
-        return list(
-            send_command(self.spool.link_file, {"command": "zero"}, _COMMAND_TIME)["skipped"]
+        """Zeroes strain and displacement. Gives the channels that had no reading."""
+        return list(self._send("zero", roles=["strain", "shortening", "lateral"])["skipped"])
+
+    def zero_load(self) -> None:
+        self._send("zero", roles=["load"])
+
+    def type_in(self, values: dict[str, float]) -> None:
+        """Readings of typed channels, in the rig's units."""
+        self._send("type", values=values)
+
+    def take_reading(self) -> None:
+        self._send("reading")
+
+    def arm(self) -> None:
+        self._send("arm")
+
+    def go(self, goal: float | None) -> None:
+        """Follows the schedule up to `goal`, or with none, to failure."""
+        self._send("go", goal=goal)
+
+    def pause(self) -> None:
+        self._send("pause")
+
+    def reset(self) -> None:
+        self._send("reset")
+
+    def stop(self, why: str) -> None:
+        send_command(self.spool.link_file, {"command": "stop", "reason": why}, _URGENT_TIME)
+
+    def heartbeat(self) -> float:
+        """Gives the seconds since the recorder's control loop last turned."""
+        return float(
+            send_command(self.spool.link_file, {"command": "heartbeat"}, _URGENT_TIME)["lag"]
         )
+
+    def _send(self, command: str, **more: Any) -> Message:
+        return send_command(self.spool.link_file, {"command": command, **more}, _COMMAND_TIME)
 
     def finish(self) -> Path:
         """Ends the recording, and gives the sealed run, even if the recorder has died."""

@@ -3,10 +3,9 @@
 import contextlib
 import json
 import os
-import queue
 import secrets
 import threading
-from concurrent.futures import Future
+from collections.abc import Callable
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client, Listener, answer_challenge, deliver_challenge
 from pathlib import Path
@@ -15,24 +14,22 @@ from typing import Any
 from daq.errors import ColumnLabError, reason
 
 Message = dict[str, Any]
-Request = tuple[Message, Future[Message]]
 
 _LONGEST_MESSAGE = 1_000_000
 _LINK_ERRORS = (OSError, EOFError, AuthenticationError, ValueError, AssertionError)
 
 
 class CommandServer:
-    """Puts each command on `requests`, and sends back whatever its future is given."""
-
-    def __init__(self, link_file: Path, requests: queue.SimpleQueue[Request]) -> None:
-        self._requests = requests
+    def __init__(self, link_file: Path, answer: Callable[[Message], Message]) -> None:
+        self._answer = answer
         self._key = secrets.token_bytes(32)
         self._listener = Listener(backlog=8)
         self._closing = False
         self._servers: list[threading.Thread] = []
         descriptor = os.open(link_file, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
         with os.fdopen(descriptor, "w", encoding="ascii") as file:
-            json.dump({"address": self._listener.address, "key": self._key.hex()}, file)
+            link = {"address": self._listener.address, "key": self._key.hex()}
+            json.dump({**link, "process": os.getpid()}, file)
         self._acceptor = threading.Thread(target=self._accept, daemon=True)
         self._acceptor.start()
 
@@ -61,9 +58,16 @@ class CommandServer:
         with connection, contextlib.suppress(*_LINK_ERRORS):
             deliver_challenge(connection, self._key)
             answer_challenge(connection, self._key)
-            reply: Future[Message] = Future()
-            self._requests.put((json.loads(connection.recv_bytes(_LONGEST_MESSAGE)), reply))
-            connection.send_bytes(json.dumps(reply.result()).encode())
+            command = json.loads(connection.recv_bytes(_LONGEST_MESSAGE))
+            try:
+                reply = self._answer(command)
+            except ColumnLabError as error:
+                reply = {"error": str(error)}
+            connection.send_bytes(json.dumps(reply).encode())
+
+
+def recorder_process(link_file: Path) -> int:
+    return int(json.loads(link_file.read_text("ascii"))["process"])
 
 
 def send_command(link_file: Path, command: Message, timeout: float) -> Message:

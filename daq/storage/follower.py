@@ -2,6 +2,7 @@
 
 import contextlib
 import sqlite3
+import threading
 import time
 
 import numpy as np
@@ -43,6 +44,7 @@ class SpoolFollower:
         self._channels = [_GrowingChannel(info) for info in state.header.channels]
         self._events: list[Event] = []
         self._blocks_read = 0
+        self._lock = threading.Lock()
         self._clock = state.clock
         self._clock_seen_at = time.perf_counter()
 
@@ -58,11 +60,12 @@ class SpoolFollower:
 
     def poll(self) -> Record:
         """Everything committed so far."""
-        # Sealed and gone, or unreadable: either way `silent_for` grows and says so.
-        with contextlib.suppress(sqlite3.Error):
-            self._read_new()
-        channels = tuple(growing.channel() for growing in self._channels)
-        return Record(self.header, "recording", channels, tuple(self._events))
+        with self._lock:
+            # Sealed and gone, or unreadable: either way `silent_for` grows and says so.
+            with contextlib.suppress(sqlite3.Error):
+                self._read_new()
+            channels = tuple(growing.channel() for growing in self._channels)
+            return Record(self.header, "recording", channels, tuple(self._events))
 
     def _read_new(self) -> None:
         with self._spool.reading() as reader:

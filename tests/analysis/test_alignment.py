@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from analysis.alignment import Verdict, alignment_at, alignment_check
 from analysis.readout import curves, readout
 from analysis.signals import thinned
 from daq.importing.records import import_record
+from daq.record import phase_event
 from tests.support import CASES, KIP, make_record
 
 
@@ -72,9 +74,9 @@ def test_a_specimen_that_is_brought_into_line_shows_it():
 
 
 def test_the_check_stands_once_loading_has_begun():
-    record = gauges(
-        (100, 100, 100), (900, 500, 100), interval=10, phases=[(0, "alignment"), (5, "loading")]
-    )
+    record = gauges((100, 100, 100), (900, 500, 100), interval=10)
+    accepted = phase_event("loading", alignment=alignment_at(record, 0).stored())
+    record = replace(record, events=(accepted,))
     assert readout(record, 10).alignment.verdict is Verdict.ALIGNED
     assert curves(record).mean_strain[0] == pytest.approx([100e-6, 500e-6])
 

@@ -16,30 +16,8 @@ from daq.recorder.pipe import send_command
 from daq.recorder.recorder import Job, Recorder
 from daq.storage.run_file import read_run
 from daq.storage.spool import Spool, SpoolWriter
-from simulators.device import Device
 from simulators.server import Server
-from tests.support import one_indicator_rig, spawned, wait_until
-
-
-class Counter(Device):
-    """Counts up, so that a lost or repeated reading shows."""
-
-    count = 0
-    instead = None
-
-    def advance(self, seconds):
-        if self.instead is not None:
-            return self.instead
-        self.count += 1
-        return b"%d lb\r\n" % self.count
-
-
-@pytest.fixture
-def counter(tmp_path):
-    device = Counter()
-    with Server({"i": device}) as server:
-        device.rig = one_indicator_rig(tmp_path, server.ports["i"], 'timeout = "0.5 s"')
-        yield device
+from tests.support import Counter, one_indicator_rig, spawned, wait_until
 
 
 def samples_seen(recording, at_least):
@@ -66,34 +44,6 @@ def test_a_killed_recorder_is_recovered_with_all_that_was_committed(tmp_path, co
     assert set(np.diff(run.load.raw)) == {1}
     assert run.load.value == pytest.approx(run.load.raw * 4.4482216152605)
     assert "nothing to recover" in cli("recover").out
-
-
-def test_a_killed_window_leaves_no_gap_and_the_next_one_rejoins(tmp_path, counter):
-    from columnlab._examples import copy_examples
-
-    copy_examples(tmp_path, "unit.toml")
-    script = (
-        "import sys, pathlib\n"
-        "from PySide6.QtWidgets import QApplication\n"
-        "from analysis.unit import load_unit\n"
-        "from gui.main_window import MainWindow\n"
-        "app = QApplication([])\n"
-        "window = MainWindow(load_unit(pathlib.Path(sys.argv[1])))\n"
-        "window.show()\n"
-        "while window.tasks.is_busy: app.processEvents()\n"
-        "window.specimen_page.next_button.click()\n"
-        "app.exec()\n"
-    )
-    with spawned("-c", script, tmp_path / "unit.toml") as window:
-        (recording,) = wait_until(running_recordings)
-        before = len(samples_seen(recording, 30))
-        window.kill()
-    (rejoined,) = running_recordings()
-    samples_seen(rejoined, before + 100)
-    run = read_run(rejoined.finish())
-    assert run.status == "complete"
-    assert set(np.diff(run.load.raw)) == {1}
-    assert "gap" not in [event.kind for event in run.events]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a test cannot send Windows a plain Ctrl-C")

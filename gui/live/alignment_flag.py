@@ -18,13 +18,14 @@ class AlignmentFlag(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.verdict = label(points=20, bold=True)
-        self.detail = label(points=14, wrap=True)
+        self.detail = label(points=12, wrap=True)
         self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         layout = row(self.verdict, self.detail)
         layout.setStretch(1, 1)
-        layout.setSpacing(24)
+        layout.setSpacing(16)
         layout.setContentsMargins(12, 4, 12, 4)
         self.setLayout(layout)
+        self.setMinimumHeight(48)
         self.clear()
 
     def clear(self) -> None:

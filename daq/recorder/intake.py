@@ -1,0 +1,109 @@
+"""Where readings and events gather, from any thread, until the next commit."""
+
+import math
+import threading
+from collections import defaultdict
+
+import numpy as np
+
+from daq.clock import Clock
+from daq.control.guards import Signals
+from daq.drivers.base import Reading
+from daq.drivers.typed import Typed
+from daq.errors import DeviceError, InputError
+from daq.record import Block, ChannelInfo, Event, Role, Samples
+from daq.recorder.conditioning import Conditioner
+from daq.rig import Rig
+
+
+class Intake:
+    def __init__(self, rig: Rig, clock: Clock) -> None:
+        self._clock = clock
+        self._lock = threading.RLock()
+        self._samples: dict[int, list[Samples]] = defaultdict(list)
+        self._events: list[Event] = []
+        instruments = {each.name: each for each in rig.instruments}
+        self._conditioners = []
+        self._late_after = []
+        for channel in rig.channels:
+            instrument = instruments[channel.instrument]
+            waits = instrument.poll_interval + instrument.timeout * clock.speed
+            self._conditioners.append(
+                Conditioner(channel, None if isinstance(instrument, Typed) else waits)
+            )
+            allowed = rig.frame.signal_timeout * clock.speed if rig.frame else math.inf
+            self._late_after.append(min(instrument.poll_interval + allowed, waits))
+        self._place_of = {(c.instrument, c.input): place for place, c in enumerate(rig.channels)}
+        self.needs_typing = any(each.info.is_typed for each in self._conditioners)
+
+    @property
+    def channels(self) -> tuple[ChannelInfo, ...]:
+        return tuple(each.info for each in self._conditioners)
+
+    def silent_channels(self) -> list[str]:
+        return [each.info.name for each in self._conditioners if not each.has_read]
+
+    def add(self, instrument: str, readings: list[Reading]) -> None:
+        by_channel: dict[int, list[Reading]] = defaultdict(list)
+        for reading in readings:
+            by_channel[self._place_of[instrument, reading.input]].append(reading)
+        with self._lock:
+            for place, own in by_channel.items():
+                samples, events = self._conditioners[place].condition(own)
+                self._samples[place].append(samples)
+                self._events += events
+
+    def add_typed(self, values: dict[str, float], now: float) -> None:
+        typed = {each.info.name: each.channel for each in self._conditioners if each.info.is_typed}
+        for name, value in values.items():
+            if name not in typed or not math.isfinite(value):
+                raise InputError(f'"{name}" takes no typed reading of {value}.')
+        for name, value in values.items():
+            self.add(typed[name].instrument, [Reading(typed[name].input, now, value)])
+
+    def log(self, event: Event) -> None:
+        with self._lock:
+            self._events.append(event)
+
+    def log_reading(self, now: float, target: float | None) -> None:
+        with self._lock:
+            values = {each.info.name: each.present(now) for each in self._conditioners}
+            data = {"target": target, "values": values}
+            self.log(Event(time=now, kind="reading", message="A reading was taken.", data=data))
+
+    def take(self) -> tuple[list[Block], list[Event]]:
+        with self._lock:
+            samples, self._samples = self._samples, defaultdict(list)
+            events, self._events = self._events, []
+        return [(place, np.concatenate(parts)) for place, parts in samples.items()], events
+
+    def zero(self, roles: list[Role]) -> list[str]:
+        """Gives the channels that had no reading to zero."""
+        skipped = []
+        with self._lock:
+            now = self._clock.now()
+            for each in (each for each in self._conditioners if each.info.role in roles):
+                try:
+                    raw = each.steady_reading(now)
+                    self.log(each.set_zero(raw, now))
+                    if each.info.is_typed:
+                        self.add_typed({each.info.name: raw}, now)
+                except DeviceError as error:
+                    skipped.append(each.info.name)
+                    self.log(Event(time=now, kind="not zeroed", message=f"Not zeroed: {error}"))
+        return skipped
+
+    def signals(self) -> Signals:
+        load, load_time, travels, fault = math.nan, 0.0, [], ""
+        with self._lock:
+            now = self._clock.now()
+            for each, late_after in zip(self._conditioners, self._late_after, strict=True):
+                if each.info.role not in ("load", "shortening"):
+                    continue
+                if why := each.fault(now, late_after):
+                    fault = fault or f'"{each.info.name}" has no value ({why})'
+                elif each.info.role == "load":
+                    load, load_time = each.latest_value, each.latest_time
+                elif not each.info.is_typed and each.has_read:
+                    travels.append(each.latest_unzeroed)
+        return Signals(load, tuple(travels), load_time, fault)

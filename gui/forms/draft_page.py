@@ -1,0 +1,75 @@
+"""A page of forms over one file, with a line for whatever is wrong elsewhere in it."""
+
+from typing import Generic
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from daq.draft import Draft
+from daq.schema import Problem, T
+from gui.forms.form import Form
+from gui.forms.list_form import ListForm
+from gui.widgets import bare, big_button, column, label, row
+
+
+class DraftPage(QWidget, Generic[T]):
+    done = Signal()
+
+    def __init__(self, next_step: str) -> None:
+        super().__init__()
+        self._draft: Draft[T] | None = None
+        self.forms: dict[str, Form | ListForm] = {}
+        self._tab_of: dict[str, tuple[int, str]] = {}
+        self.tabs = QTabWidget()
+        self.status = label(points=11, wrap=True)
+        self.next_button = big_button(next_step, self.done.emit, "F5")
+        self.header = row()
+        self.setLayout(
+            bare(column(self.header, self.tabs, bare(row(self.status, self.next_button), 1)), 0, 1)
+        )
+        self.tabs.currentChanged.connect(self._tab_changed)
+
+    @property
+    def draft(self) -> Draft[T]:
+        assert self._draft is not None, "the page is shown only with a file"
+        return self._draft
+
+    def add_tab(self, title: str, page: QWidget | None = None, **forms: Form | ListForm) -> None:
+        place = self.tabs.addTab(page or next(iter(forms.values())), title)
+        for name, form in forms.items():
+            self.forms[name], self._tab_of[name] = form, (place, title)
+            form.edited.connect(self.check)
+
+    def edit(self, draft: Draft[T]) -> None:
+        self._draft = draft
+        for form in self.forms.values():
+            form.bind(draft)
+        self.check()
+
+    def check(self) -> None:
+        table, problems = self.draft.check()
+        problems = self._worth_showing(problems)
+        faulty = set()
+        for name, form in self.forms.items():
+            shown = form.show_problems(problems)
+            in_list = isinstance(form, ListForm) and any(form.holds(each) for each in problems)
+            if shown or in_list:
+                faulty.add(self._tab_of[name][0])
+        for place, title in self._tab_of.values():
+            self.tabs.setTabText(place, title + ("  ✗" if place in faulty else ""))
+        saved = "is saved" if self.draft.is_saved else "is saved when you go on"
+        self.status.setText(
+            f"✗ {problems[0].sentence}" if problems else f"✓ {self.draft.path.name} {saved}."
+        )
+        self._preview(table)
+
+    def _tab_changed(self) -> None:
+        """One tab's choices, and units, follow from what another holds."""
+        if self._draft:
+            self.edit(self._draft)
+
+    def _worth_showing(self, problems: list[Problem]) -> list[Problem]:
+        return problems
+
+    def _preview(self, table: T | None) -> None:
+        """Shows whatever follows from the draft."""

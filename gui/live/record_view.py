@@ -1,0 +1,156 @@
+"""A record at one instant: readouts, alignment and curves. Live and replay share it."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSplitter,
+    QTabWidget,
+    QWidget,
+)
+
+from analysis.colours import BLUE, series_colour
+from analysis.notices import Notice, notices
+from analysis.readout import Readout, Shown, curves, readout
+from daq.importing.records import open_record
+from daq.record import Header, Record
+from daq.units import Display, Kind
+from gui.live.alignment_flag import AlignmentFlag
+from gui.live.alignment_panel import AlignmentPanel
+from gui.live.guidance import Guidance
+from gui.live.readouts import BigNumber
+from gui.plot import Look, Plot
+from gui.preferences import layout_of, remember_layout
+from gui.tasks import Tasks
+from gui.widgets import bare, column, label, row
+
+_LOAD = ("Load", Kind.FORCE)
+_HEALTHY = ("connected", "typed")
+
+
+class RecordView(QWidget):
+    def __init__(self, tasks: Tasks) -> None:
+        super().__init__()
+        self._tasks = tasks
+        self._show = Display("SI")
+        self._underlays: dict[str, Record] = {}
+        self.notices: list[Notice] = []
+        self.numbers = {
+            "load": BigNumber(*_LOAD),
+            "stress": BigNumber("Stress", Kind.STRESS),
+            "peak": BigNumber("Peak", Kind.FORCE),
+            "shortening": BigNumber("Shortening", Kind.LENGTH),
+            "rate": BigNumber("Rate", Kind.FORCE, "/min"),
+        }
+        self.flag, self.guidance, self.alignment = AlignmentFlag(), Guidance(), AlignmentPanel()
+        self.strain_plot = Plot(("Strain", Kind.STRAIN), _LOAD)
+        self.shortening_plot = Plot(("Shortening", Kind.LENGTH), _LOAD)
+        self.time_plot = Plot(("Time", Kind.TIME), _LOAD)
+        self._plots = (self.strain_plot, self.shortening_plot, self.time_plot)
+        self.side = QTabWidget()
+        for page, name in (
+            (self.alignment, "Alignment"),
+            (self.shortening_plot, "Shortening"),
+            (self.time_plot, "Time"),
+        ):
+            self.side.addTab(page, name)
+        self.side.setCornerWidget(self._compare_button())
+        splitter = QSplitter()
+        splitter.addWidget(self.strain_plot)
+        splitter.addWidget(self.side)
+        splitter.setSizes([10_000, 10_000])
+        splitter.restoreState(layout_of("plots"))
+        splitter.splitterMoved.connect(lambda: remember_layout("plots", splitter.saveState()))
+        self.instruments, self.notice_text = (
+            label(points=11),
+            label(points=11, bold=True, wrap=True),
+        )
+        self.notice_text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        top = (row(*self.numbers.values()), bare(row(self.flag, self.guidance), 6, 5))
+        self.setLayout(
+            bare(column(*top, splitter, bare(row(self.notice_text, self.instruments), 1)), 0, 0, 1)
+        )
+
+    def reset(self, show: Display, header: Header | None = None) -> None:
+        self._show = show
+        self.flag.clear()
+        self.guidance.hide()
+        self.alignment.reset(show, header)
+        self.notices = []
+        for text in (self.instruments, self.notice_text):
+            text.clear()
+        for number in self.numbers.values():
+            number.set(Shown(None), show)
+        for plot in self._plots:
+            plot.reset(show)
+        if header and not header.timed:
+            self.time_plot.name_x_axis("Row")
+        self.set_underlays(self._underlays)
+
+    def show_record(self, record: Record, time: float, with_notices: bool = True) -> Readout:
+        now = readout(record, time)
+        for name, number in self.numbers.items():
+            number.set(getattr(now, name), self._show)
+        self.flag.set(now.alignment, now.alignment_is_final, self._show)
+        self.alignment.set(now.alignment)
+        if with_notices:
+            self.notices = notices(record, time)
+            self.notice_text.setText(
+                " · ".join(f"{n.what} at {self._show.force(n.load)}" for n in self.notices)
+            )
+        self.guidance.set(now, any(notice.is_failure for notice in self.notices), self._show)
+        states = now.instruments.items()
+        self.instruments.setText(
+            "   ".join(f"✓ {n}: {s}" if s in _HEALTHY else f"✗ {n}: {s.upper()}" for n, s in states)
+        )
+        drawn = curves(record, time)
+        for place, (name, curve) in enumerate(drawn.gauges.items()):
+            self.strain_plot.draw(f"gauge:{name}", *curve, Look(name, series_colour(place)))
+        if len(drawn.gauges) > 1:
+            self.strain_plot.draw("mean", *drawn.mean_strain, Look("mean", style="bold"))
+        self.shortening_plot.draw("mean", *drawn.shortening, Look(colour=BLUE))
+        self.time_plot.draw("load", *drawn.time, Look(colour=BLUE))
+        return now
+
+    def show_ended(self) -> None:
+        """The curves and the peak stay, but nothing is left to look like a present reading."""
+        self.guidance.hide()
+        self.instruments.clear()
+        for name, number in self.numbers.items():
+            if name != "peak":
+                number.set(Shown(None), self._show)
+
+    def set_underlays(self, records: dict[str, Record]) -> None:
+        """Other runs, laid under the curves."""
+        self._underlays = records
+        for plot in self._plots:
+            plot.remove("under:")
+        for place, (name, record) in enumerate(records.items()):
+            drawn, look = curves(record), Look(name, series_colour(-1 - place), "dashed")
+            for plot, curve in zip(
+                self._plots, (drawn.mean_strain, drawn.shortening, drawn.time), strict=True
+            ):
+                if len(curve[0]) and (record.header.timed or plot is not self.time_plot):
+                    plot.draw(f"under:{name}", *curve, look)
+
+    def lay_under(self, path: Path) -> None:
+        self._tasks.run(
+            "Reading the record…",
+            lambda: open_record(path),
+            lambda record: self.set_underlays({**self._underlays, path.name: record}),
+        )
+
+    def _compare_button(self) -> QPushButton:
+        def ask() -> None:
+            for name in QFileDialog.getOpenFileNames(self, "Lay records under the curves")[0]:
+                self.lay_under(Path(name))
+
+        compare = QPushButton("Compare")
+        menu = QMenu(compare)
+        menu.addAction("Lay other records under the curves…", ask)
+        menu.addAction("Remove them", lambda: self.set_underlays({}))
+        compare.setMenu(menu)
+        return compare
