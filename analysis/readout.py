@@ -118,7 +118,7 @@ def _rate(record: Record, time: float) -> tuple[float | None, float]:
     start = max(start, int(np.searchsorted(load.time, record.last_zero(time))))
     known = np.isfinite(load.value[start:end])
     times, values = load.time[start:end][known], load.value[start:end][known]
-    if len(times) < 4 or times[-1] <= times[0]:
+    if len(times) < 4 or times[-1] - times[0] < _RATE_SPAN / 2:
         return None, 0.0
     times = times - times.mean()
     slope = float(times @ values / (times @ times))

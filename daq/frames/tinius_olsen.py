@@ -79,7 +79,7 @@ class ScrewFrame:
             self.pushed += stiffness * self._speed * (now - self._ticked)
         self._ticked = now
         behind = (demand - signals.load) / stiffness
-        if rate / stiffness >= _SLOWEST and behind > 0:
+        if rate / stiffness >= _SLOWEST and behind > -_CATCH_UP_TIME * rate / stiffness:
             self._pulse_ends = None
             self._move(min(max(rate / stiffness + behind / _CATCH_UP_TIME / 4, _SLOWEST), _FASTEST))
         elif self._speed:

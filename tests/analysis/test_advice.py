@@ -47,12 +47,12 @@ def test_a_z_section_s_sloping_axes_are_allowed_for():
         .model_validate({"shape": "z"} | {k: f"{v} mm" for k, v in sizes.items()})
         .properties()
     )
-    # The unsymmetrical bending formula, on the drawing's axes, with finite-element properties.
-    A, Ix, Iy, Ixy, ex, ey = 440.24, 1538400, 368500, 567000, 1.0, 2.0
+    # The unsymmetrical bending formula, on the drawing's axes, with sectionproperties' values.
+    A, Ix, Iy, Ixy, ex, ey = 440.24, 1546562, 360379, 558491, 1.0, 2.0
     kx, ky = np.linalg.solve([[Iy, Ixy], [Ixy, Ix]], [ex, ey])
     places = {"a": 55 + 74j, "b": 74j, "c": -74j, "d": -55 - 74j}
     strains = {name: 1 / A + kx * at.real + ky * at.imag for name, at in places.items()}
-    assert eccentricity(check(strains), places, section).offset == pytest.approx(1 + 2j, abs=0.03)
+    assert eccentricity(check(strains), places, section).offset == pytest.approx(1 + 2j, abs=0.01)
 
 
 def test_a_bad_gauge_shows_as_a_misfit_and_gauges_in_line_give_no_advice():

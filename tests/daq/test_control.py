@@ -1,4 +1,4 @@
-"""Test control against the simulated frames, over their wire protocols, on a clock turned by hand."""
+"""Test control against the simulated frames, over the wire, on a clock turned by hand."""
 
 import contextlib
 import math

@@ -18,10 +18,10 @@ from tests.support import kill, wait_until
 def driving(tmp_path, laboratory, operator):
     def begin(kind="labjack-t7"):
         bench = laboratory(speed=4, frame=kind)
-        bench.command = lambda line: "{}"
-        bench.devices["control"]._answer = bench.command
-        bench._commanded = True
+        bench.command("shift 0 0")
         bench.specimen.press(bench.specimen.column.slack + 0.02)
+        # Keep this seated specimen, and save the wait for a fresh one to be pumped up.
+        bench.devices["control"]._answer = lambda line: "{}"
         user = operator(tmp_path / "unit.toml")
         user.bench, user.frame = bench, bench.devices["frame"]
         user.next("Connect")
