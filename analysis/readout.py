@@ -7,7 +7,7 @@ import numpy as np
 from analysis.alignment import Alignment, accepted_check, alignment_at, present_value
 from analysis.signals import mean_at, noise, thinned
 from daq.control.states import State
-from daq.record import Channel, Floats, Phase, Record
+from daq.record import Channel, Floats, Header, Phase, Record
 
 _POINTS_TO_A_CURVE = 3000
 # Long enough to even out the strokes of a hand pump.
@@ -84,6 +84,16 @@ def readout(record: Record, time: float) -> Readout:
         control=control_at(record, time),
         instruments=_instrument_states(record, time),
     )
+
+
+def can_show(header: Header, name: str) -> bool:
+    """Whether a record like this can ever give that value of a Readout."""
+    lacking = {
+        "stress": "area_mm2" not in header.specimen,
+        "shortening": all(info.role != "shortening" for info in header.channels),
+        "rate": not header.timed,
+    }
+    return not lacking.get(name, False)
 
 
 def control_at(record: Record, time: float = np.inf) -> Control | None:

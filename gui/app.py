@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from daq.files import make_folder
 from daq.processes import log_file
 from daq.record import Record
-from gui.main_window import FIRST_SIZE, MainWindow
+from gui.main_window import MainWindow
 from gui.preferences import theme, use_theme
 from gui.replay_window import ReplayWindow
 from gui.start_page import Starters
@@ -46,7 +46,6 @@ def run_main_window(unit_path: Path | None, starters: Starters) -> None:
 def run_replay_window(record: Record, name: str) -> None:
     application = _application()
     window = ReplayWindow(record, name)
-    window.resize(FIRST_SIZE.boundedTo(window.screen().availableSize()))
     window.show()
     window.toggle()
     application.exec()

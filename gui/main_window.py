@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize
 from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
@@ -21,10 +20,18 @@ from gui import preferences
 from gui.replay_window import ReplayWindow
 from gui.start_page import Choice, Starters, StartPage
 from gui.tasks import Tasks
-from gui.widgets import STRETCH, Banner, bare, choose, column, label, row, stretched
+from gui.widgets import (
+    STRETCH,
+    Banner,
+    bare,
+    choose,
+    column,
+    give_first_size,
+    label,
+    row,
+    stretched,
+)
 from gui.workspace import Workspace
-
-FIRST_SIZE = QSize(1360, 820)
 
 
 def _slot(action: Callable[[], object]) -> Callable[[], object]:
@@ -62,7 +69,7 @@ class MainWindow(QMainWindow):
         self._progress.hide()
         self.setWindowTitle("ColumnLab")
         if not self.restoreGeometry(preferences.layout_of("window")):
-            self.resize(FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(6, 30)))
+            give_first_size(self)
         self._take_up(unit_path)
         if any(abandoned_spools()):
             self.banner.tell(
@@ -193,7 +200,6 @@ class MainWindow(QMainWindow):
         def show(record: Record) -> None:
             window = ReplayWindow(record, path.name)
             self.replays = [*(each for each in self.replays if each.isVisible()), window]
-            window.resize(self.size())
             window.show()
             window.toggle()
 

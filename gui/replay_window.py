@@ -11,7 +11,16 @@ from daq.record import Record
 from daq.units import Display
 from gui.live.record_view import RecordView
 from gui.tasks import Tasks
-from gui.widgets import Banner, button, column, label, row, set_button_text, stretched
+from gui.widgets import (
+    Banner,
+    button,
+    column,
+    give_first_size,
+    label,
+    row,
+    set_button_text,
+    stretched,
+)
 
 _FRAME_MS = 50
 _SPEEDS = (1, 2, 5, 10, 30, 100)
@@ -69,6 +78,7 @@ class ReplayWindow(QWidget):
         self.setLayout(stretched(layout, 0, 0, 1))
         if record.header.simulated:
             banner.tell("SIMULATED: this run was recorded on a simulated bench.", "caution", "")
+        give_first_size(self)
         self._moved(0)
         self.slider.setFocus()
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -56,6 +56,11 @@ def button(text: str, action: Callable[[], object], key: str = "") -> QPushButto
     # With no focus, the space bar can never press a button by accident.
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     made.clicked.connect(lambda: action())
+    # Not the button's own shortcut, which acts late and merges quick presses.
+    shortcut = QShortcut(made)
+    shortcut.activated.connect(made.click)
+    # A foot left on the switch is one press.
+    shortcut.setAutoRepeat(key in ("Left", "Right"))
     set_button_text(made, text, key)
     return made
 
@@ -64,7 +69,7 @@ def set_button_text(target: QPushButton, text: str, key: str = "") -> None:
     shown = text.replace("&", "&&") + (f"  ({key})" if key else "")
     if shown != target.text():
         target.setText(shown)
-        target.setShortcut(QKeySequence(key))
+        target.findChildren(QShortcut)[0].setKey(QKeySequence(key))
 
 
 def _fill(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None]) -> None:
@@ -157,6 +162,11 @@ def ask_text(parent: QWidget, question: str) -> str:
     """Empty for Cancel."""
     text, accepted = QInputDialog.getText(parent, "ColumnLab", question)
     return text.strip() if accepted else ""
+
+
+def give_first_size(window: QWidget) -> None:
+    """As large as suits it, leaving the screen room for its title bar."""
+    window.resize(QSize(1360, 820).boundedTo(window.screen().availableSize() - QSize(6, 34)))
 
 
 def bare(layout: QBoxLayout, *stretches: int) -> QBoxLayout:

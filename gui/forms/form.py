@@ -124,11 +124,13 @@ class Form(QScrollArea):
             after = button("Choose…", made.browse) if field.browse else made.unit
             made.unit.setMinimumWidth(44)
             made.editor.setMinimumWidth(230)
-            made.editor.setMaximumWidth(520)
             grid.addWidget(label(field.label), place, 0, top)
             grid.addWidget(made.editor, place, 1)
             grid.addWidget(after, place, 2, top)
-            grid.addLayout(bare(row(made.error_box)), place, 3)
+            # In a holder, so that the column keeps its width while it has no error to show.
+            holder = QWidget()
+            holder.setLayout(bare(row(made.error_box)))
+            grid.addWidget(holder, place, 3)
         grid.setColumnStretch(1, 1)
         grid.setColumnStretch(3, 1)
         grid.setRowStretch(len(self.rows), 1)

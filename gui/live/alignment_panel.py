@@ -130,6 +130,7 @@ class AlignmentPanel(QWidget):
             if name in self._positions
         }
         self.plan.set_section(shape, None, show)
+        self.plan.must_move = False
         self.plan.setVisible(header is None or bool(shape or self._positions))
         self.bars.set(
             Alignment(Verdict.LOAD_TOO_LOW, header.alignment.limit_percent if header else 5)

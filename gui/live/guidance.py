@@ -47,7 +47,9 @@ class Guidance(QFrame):
         if now.control is None:
             return
         order, tone = _order(now.control, has_failed, show)
-        if now.is_too_fast and not has_failed and now.control.state is not State.STOPPED:
+        if now.phase == "set-up" and not now.control.is_driven:
+            order = "Seat the specimen"
+        elif now.is_too_fast and not has_failed and now.control.state is not State.STOPPED:
             order, tone = "✗ TOO FAST", "bad"
         self.order.setText(order)
         set_tone(self, tone)

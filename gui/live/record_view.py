@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from analysis.colours import BLUE, series_colour
 from analysis.notices import Notice, notices
-from analysis.readout import Readout, Shown, curves, readout
+from analysis.readout import Readout, Shown, can_show, curves, readout
 from daq.importing.records import open_record
 from daq.record import Header, Record
 from daq.units import Display, Kind
@@ -82,8 +82,9 @@ class RecordView(QWidget):
         self.notices = []
         for text in (self.instruments, self.notice_text):
             text.clear()
-        for number in self.numbers.values():
+        for name, number in self.numbers.items():
             number.set(Shown(None), show)
+            number.setVisible(header is None or can_show(header, name))
         for plot in self._plots:
             plot.reset(show)
         if header and not header.timed:
@@ -118,6 +119,8 @@ class RecordView(QWidget):
     def show_ended(self) -> None:
         """The curves and the peak stay, but nothing is left to look like a present reading."""
         self.guidance.hide()
+        self.flag.clear()
+        self.alignment.reset(self._show, None)
         self.instruments.clear()
         for name, number in self.numbers.items():
             if name != "peak":
