@@ -1,7 +1,7 @@
 """The numbers that an operator reads from two metres away."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from analysis.readout import Shown
@@ -16,6 +16,8 @@ class BigNumber(QFrame):
         super().__init__()
         self._name, self._kind, self._per = name, kind, per
         self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
         self.title = label(name, 12)
         self.number = label("–", bold=True)
         self.number.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

@@ -1,0 +1,36 @@
+"""Stored files, from the simulated bench. Every release must open them; never edit them."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from analysis.unit import load_unit
+from daq.rig import load_rig
+from daq.storage.run_file import read_run
+from daq.storage.sealing import recover
+from daq.storage.spool import Spool, spool_folder
+
+FORMAT_1 = Path(__file__).parent / "format-1"
+
+
+def assert_whole(run):
+    # As plain h5py counts them.
+    assert [len(channel.time) for channel in run.channels] == [19, *[6] * 6]
+    assert (run.peak_load, len(run.events)) == (pytest.approx(4 * 4.4482216), 15)
+    assert run.header.schedule.hold == 10
+
+
+def test_a_format_1_run():
+    assert_whole(read_run(FORMAT_1 / "run.h5"))
+
+
+def test_a_format_1_spool(tmp_path):
+    spool_folder().mkdir()
+    spool = Spool(Path(shutil.copy(FORMAT_1 / "spool.sqlite", spool_folder())))
+    assert_whole(read_run(recover(spool, tmp_path).path))
+
+
+def test_a_format_1_rig_and_unit():
+    assert load_rig(FORMAT_1 / "rig.toml")[0].frame.load_per_volt == 25_000
+    assert load_unit(FORMAT_1 / "unit.toml").unit.specimens[2].length == pytest.approx(279.4)
