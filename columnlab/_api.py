@@ -11,7 +11,7 @@ from analysis.s902.findings import Finding
 from analysis.s902.summary import evaluation_summary
 from analysis.unit import load_unit
 from daq.errors import InputError
-from daq.importing.records import open_record
+from daq.opening import open_record
 from daq.record import Floats
 from daq.units import Kind, parse_quantity
 

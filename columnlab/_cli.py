@@ -6,31 +6,16 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands import recording, records, s902, window
+from columnlab._commands import curves, exchange, recording, records, s902, strength, window
 from columnlab._commands.common import say, warn
 from daq.errors import ColumnLabError, reason
 from daq.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-_COMMANDS = {
-    "open": window.open_window,
-    "demo": window.demo,
-    "init": recording.init,
-    "simulate": recording.simulate,
-    "record": recording.record,
-    "recover": recording.recover,
-    "info": records.info,
-    "import": records.import_file,
-    "replay": window.replay,
-    "plan": s902.plan,
-    "evaluate": s902.evaluate,
-    "report": s902.report,
-    "series": s902.series,
-    "compare": s902.compare,
-}
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(_command)  # type: ignore[type-var]
+for _group in (window, recording, records, exchange, curves, s902, strength):
+    for _name, _command in _group.COMMANDS.items():
+        app.command(_name)(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -13,7 +13,7 @@ from analysis.unit_edits import blank_unit
 from daq.draft import Draft
 from daq.errors import ColumnLabError
 from daq.files import free_name
-from daq.importing.records import open_record
+from daq.opening import open_record
 from daq.record import Record
 from daq.storage.sealing import abandoned_spools, recover
 from gui import preferences

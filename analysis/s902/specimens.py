@@ -9,7 +9,7 @@ from analysis.peak import Peak, find_peak
 from analysis.sections.properties import Properties
 from analysis.unit import Coupon, Specimen, Unit, UnitFile
 from daq.errors import InputError
-from daq.importing.records import open_record
+from daq.opening import open_record
 from daq.record import Record
 
 

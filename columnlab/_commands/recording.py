@@ -106,3 +106,6 @@ def recover(
         raise typer.Exit(ColumnLabError.exit_code)
     if not recovered:
         say("There is nothing to recover.")
+
+
+COMMANDS = {"init": init, "simulate": simulate, "record": record, "recover": recover}

@@ -1,19 +1,13 @@
-"""Commands that read records: info, import."""
-
-from pathlib import Path
-from typing import Annotated, Literal
-
-import typer
+"""Commands on one run."""
 
 from columnlab._commands.common import AsJson, RecordArgument, print_json, print_rows, say
-from daq.errors import InputError
 from daq.units import Display
 
 
 def info(record_path: RecordArgument, as_json: AsJson = False) -> None:
     """Describe a record: its peak load, channels and events."""
     from analysis.peak import find_peak
-    from daq.importing.records import open_record
+    from daq.opening import open_record
 
     record = open_record(record_path)
     show, peak = Display(record.header.display_units), find_peak(record)
@@ -59,29 +53,4 @@ def info(record_path: RecordArgument, as_json: AsJson = False) -> None:
     )
 
 
-def import_file(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV with units in its header.")],
-    out: Annotated[Path, typer.Option(metavar="RUN.h5", help="The run to write. It must be new.")],
-    load: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which column is the load.")
-    ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"] | None, typer.Option(help="The decimal mark.")
-    ] = None,
-) -> None:
-    """Turn another program's record into a run."""
-    from daq.importing.records import import_record
-    from daq.storage.run_file import check_new_run_path, is_hdf5, save_record
-
-    if is_hdf5(file):
-        raise InputError(
-            f"{file} is an HDF5 file. A ColumnLab run is used as it is, with no import."
-        )
-    record = import_record(file, load, decimal and {"point": ".", "comma": ","}[decimal])
-    check_new_run_path(out)
-    path = save_record(record, out)
-    print_rows([(each.info.name, each.info.raw_units, each.info.role) for each in record.channels])
-    for event in record.events:
-        say(event.message)
-    peak = Display(record.header.display_units).force(record.peak_load or 0)
-    say(f"Wrote {path}: {len(record.channels[0].time)} rows, peak load {peak}.")
+COMMANDS = {"info": info}

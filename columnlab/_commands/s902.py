@@ -182,3 +182,12 @@ def compare(first: UnitArgument, second: UnitArgument, as_json: AsJson = False) 
     else:
         _print_findings(findings)
     raise typer.Exit(EXIT_INVALID if difference is None else 0)
+
+
+COMMANDS = {
+    "plan": plan,
+    "evaluate": evaluate,
+    "report": report,
+    "series": series,
+    "compare": compare,
+}

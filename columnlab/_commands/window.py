@@ -49,7 +49,7 @@ def _run_window(first_unit: Callable[[contextlib.ExitStack], Path | None]) -> No
 
 def replay(record_path: RecordArgument) -> None:
     """Play a record in the window."""
-    from daq.importing.records import open_record
+    from daq.opening import open_record
 
     record = open_record(record_path)
     require_screen()
@@ -95,3 +95,6 @@ def demo(
         f"{result.show.area(true)} ({100 * (found / true - 1):+.2f} %)."
     )
     say(f"{headline(result)}. The report is {folder / 'report.pdf'}.")
+
+
+COMMANDS = {"open": open_window, "demo": demo, "replay": replay}

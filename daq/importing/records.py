@@ -1,4 +1,4 @@
-"""Opens a RECORD: a run file, or any file that can be imported."""
+"""Another program's file, as a record."""
 
 import hashlib
 from pathlib import Path
@@ -10,16 +10,9 @@ from daq.files import MEGABYTE, decode, read_bytes
 from daq.importing.columns import inner_values, kind_of, make_channels
 from daq.importing.table import Column, read_table
 from daq.record import Event, Floats, Header, Record
-from daq.storage.run_file import is_hdf5, read_run
 from daq.units import Kind, system_of
 
 SIZE_LIMIT = 100 * MEGABYTE
-
-
-def open_record(path: Path) -> Record:
-    if is_hdf5(path) or path.suffix.lower() in (".h5", ".hdf5"):
-        return read_run(path)
-    return import_record(path)
 
 
 def import_record(path: Path, load: str | None = None, decimal: str | None = None) -> Record:

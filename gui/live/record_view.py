@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from analysis.colours import BLUE, series_colour
 from analysis.notices import Notice, notices
 from analysis.readout import Readout, Shown, can_show, curves, readout
-from daq.importing.records import open_record
+from daq.opening import open_record
 from daq.record import Header, Record
 from daq.units import Display, Kind
 from gui.live.alignment_flag import AlignmentFlag

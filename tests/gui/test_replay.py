@@ -1,7 +1,7 @@
 import pytest
 
 from columnlab._examples import LIM_L1
-from daq.importing.records import open_record
+from daq.opening import open_record
 from gui.replay_window import ReplayWindow
 
 

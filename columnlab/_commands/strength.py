@@ -1,0 +1,3 @@
+"""The command that predicts column strength."""
+
+COMMANDS: dict[str, object] = {}

@@ -1,0 +1,15 @@
+"""Opens a RECORD: a run file, or any file that can be imported."""
+
+from pathlib import Path
+
+from daq.importing.records import import_record
+from daq.record import Record
+from daq.storage.run_file import is_hdf5, read_run
+
+
+def is_run(path: Path) -> bool:
+    return is_hdf5(path) or path.suffix.lower() in (".h5", ".hdf5")
+
+
+def open_record(path: Path) -> Record:
+    return read_run(path) if is_run(path) else import_record(path)
