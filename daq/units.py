@@ -34,6 +34,7 @@ class Kind(StrEnum):
     BRIDGE_RATIO = "bridge output"
     ANGLE = "angle"
     STIFFNESS = "stiffness"
+    RESISTANCE = "resistance"
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ _SPELLINGS: dict[Kind, dict[str, float]] = {
         "h hr hour hours": 3600,
     },
     Kind.VOLTAGE: {"μv uv": 1e-6, "mv": 1e-3, "v vdc volt volts": 1},
+    Kind.RESISTANCE: {"ω ohm ohms": 1, "kω kohm kohms": 1e3},
     Kind.ANGLE: {"deg degree degrees °": math.pi / 180, "rad": 1},
 }
 _UNITS = {
@@ -109,6 +111,7 @@ _SHOWN: dict[Kind, tuple[tuple[str, int], tuple[str, int]]] = {
     Kind.BRIDGE_RATIO: (("mV/V", 4), ("mV/V", 4)),
     Kind.ANGLE: (("deg", 1), ("deg", 1)),
     Kind.STIFFNESS: (("kip/in", 0), ("kN/mm", 1)),
+    Kind.RESISTANCE: (("ohm", 1), ("ohm", 1)),
 }
 
 _QUANTITY = re.compile(
