@@ -49,7 +49,9 @@ def install_system_packages() -> None:
     if os.geteuid() == 0 and has_apt:
         os.environ["DEBIAN_FRONTEND"] = "noninteractive"
         subprocess.run(["apt-get", "update", "-qq"], check=False)
-        run("apt-get", "install", "-y", "-qq", "--no-install-recommends", *missing)
+        # A machine that has just started may still be installing its own updates.
+        options = ("-y", "-qq", "--no-install-recommends", "-o", "DPkg::Lock::Timeout=300")
+        run("apt-get", "install", *options, *missing)
     else:
         print(f"The window needs system packages. On Debian or Ubuntu:\n  {install_line(missing)}")
 
