@@ -6,14 +6,23 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands import curves, exchange, recording, records, s902, strength, window
+from columnlab._commands import (
+    curves,
+    exchange,
+    instruments,
+    recording,
+    records,
+    s902,
+    strength,
+    window,
+)
 from columnlab._commands.common import say, warn
 from daq.errors import ColumnLabError, reason
 from daq.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for _group in (window, recording, records, exchange, curves, s902, strength):
+for _group in (window, recording, instruments, records, exchange, curves, s902, strength):
     for _name, _command in _group.COMMANDS.items():
         app.command(_name)(_command)
 

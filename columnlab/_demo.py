@@ -4,7 +4,7 @@ import contextlib
 import json
 import subprocess
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from analysis.alignment import Alignment, Verdict
@@ -12,7 +12,7 @@ from analysis.eccentricity import eccentricity, gauge_positions, recorded_shape
 from analysis.readout import control_at, readout
 from analysis.session import SpecimenTest
 from analysis.unit import load_unit
-from columnlab._examples import copy_examples, write_simulated_rig
+from columnlab._examples import copy_examples, simulated_instruments, write_simulated_rig
 from daq.control.states import State
 from daq.errors import ColumnLabError
 from daq.processes import log_file, start_detached
@@ -25,16 +25,19 @@ _LONGEST_STAGE = 120.0
 
 
 @contextlib.contextmanager
-def simulated_rig(path: Path, speed: float, frame: str | None = None) -> Iterator[None]:
+def simulated_rig(
+    path: Path, speed: float, frame: str | None = None, rigs: Sequence[str] = ()
+) -> Iterator[None]:
     """Starts a bench, and writes its rig file."""
-    bench = start_detached("simulators", str(speed), *([frame] if frame else []))
+    wanted = {"speed": speed, "frame": frame, "instruments": simulated_instruments(rigs)}
+    bench = start_detached("simulators", json.dumps(wanted))
     assert bench.stdin and bench.stdout
     try:
         with bench.stdin, bench.stdout:
             ports = bench.stdout.readline()
             if not ports:
                 raise ColumnLabError(f"The simulated bench did not start; {log_file()} says why.")
-            write_simulated_rig(path, json.loads(ports), speed, frame)
+            write_simulated_rig(path, json.loads(ports), speed, frame, rigs)
             yield
     finally:
         # If a recorder is still running, the bench stays with it.
@@ -43,11 +46,13 @@ def simulated_rig(path: Path, speed: float, frame: str | None = None) -> Iterato
 
 
 @contextlib.contextmanager
-def demo_unit(folder: Path, speed: float, frame: str | None = None) -> Iterator[Path]:
+def demo_unit(
+    folder: Path, speed: float, frame: str | None = None, rigs: Sequence[str] = ()
+) -> Iterator[Path]:
     """A new test unit in `folder`, wired to a running bench."""
     if (folder / "unit.toml").exists():
         copy_examples(folder, "unit.toml")  # refuses, before the old unit's rig is touched
-    with simulated_rig(folder / "rig.toml", speed, frame):
+    with simulated_rig(folder / "rig.toml", speed, frame, rigs):
         copy_examples(folder, "unit.toml")
         yield folder / "unit.toml"
 
@@ -90,7 +95,7 @@ def _align_and_load(test: SpecimenTest, say: Callable[[str], None]) -> None:
         say(f"{test.specimen_id}: {check.deviation_percent:.1f} % out of line, so it is moved")
         test.shift_simulated_specimen(advice.offset.real, advice.offset.imag)
         check = check_at_alignment_load()
-    test.begin_loading(check)
+    test.begin_loading(check, "" if check.deviations else "the rig has no strain gauges")
     wait_for_jack(lambda: bool(bench.state()["crushed"]))
 
 

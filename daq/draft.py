@@ -24,6 +24,10 @@ class Draft(Generic[T]):
         self.is_changed = False
 
     @property
+    def data(self) -> dict[str, Any]:
+        return self._data
+
+    @property
     def is_saved(self) -> bool:
         return self._on_disk is not None and not self.is_changed
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from daq.corrections import corrected
 from daq.importing.records import import_record
 from daq.record import Record
 from daq.storage.run_file import is_hdf5, read_run
@@ -12,4 +13,4 @@ def is_run(path: Path) -> bool:
 
 
 def open_record(path: Path) -> Record:
-    return read_run(path) if is_run(path) else import_record(path)
+    return corrected(read_run(path), path) if is_run(path) else import_record(path)

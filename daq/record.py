@@ -1,5 +1,6 @@
 """A record of one test, whether it is being spooled, is sealed, or came from another program."""
 
+import datetime
 import secrets
 from dataclasses import dataclass
 from enum import IntEnum
@@ -93,6 +94,11 @@ class Header(_Stored):
     instruments: dict[str, str] = {}
     specimen: dict[str, Any] = {}
     source: dict[str, str] = {}
+
+    @property
+    def day(self) -> datetime.date:
+        """Of the test, in UTC; today for a record that does not say."""
+        return datetime.date.fromisoformat(self.started[:10] or datetime.date.today().isoformat())
 
 
 class Event(_Stored):

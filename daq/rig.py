@@ -1,7 +1,8 @@
 """The rig file: which instruments are connected, and what each of their inputs measures."""
 
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -25,7 +26,7 @@ from daq.schema import (
     require_distinct,
     suggest,
 )
-from daq.units import find_unit
+from daq.units import INNER_UNITS, Display, Kind, find_unit, system_of, unit_of
 
 _DEFAULT_RULE = AlignmentRule()
 
@@ -42,57 +43,105 @@ role = "load"
 """
 
 
-class RigChannel(Table):
-    name: Name
-    instrument: str
-    input: int = Field(default=1, ge=1, strict=True)
+AnyInstrument = Annotated[Instrument, BeforeValidator(chosen_by("driver", INSTRUMENTS))]
+
+
+class Conversion(Table):
+    """How a channel's raw readings become its values."""
+
     role: Role
     unit: str
     polarity: Literal[1, -1] = 1
-    range: Voltage | None = None
     calibration: AnyCalibration | None = None
-    position: tuple[Coordinate, Coordinate] | None = None
 
     @model_validator(mode="after")
     def _unit_suits_role(self) -> Self:
-        gives, example = ROLE_UNITS.get(self.role, (None, ""))
-        if gives is None and self.calibration is None:
+        needs, example = ROLE_UNITS.get(self.role, (None, ""))
+        if self._is_kept_as_it_comes:
             return self
-        unit = find_unit(self.unit)
-        if unit is None:
+        gives = self.value_kind
+        if gives is None:
             raise ValueError(
                 f'unit "{self.unit}" is not known. Give what the instrument reports, '
-                "such as lbf, kN, mm, microstrain or V"
+                "such as lbf, kN, mm, microstrain, V or counts"
+            )
+        if needs and gives is not needs:
+            source = "its calibration gives" if self.calibration else f'unit "{self.unit}" measures'
+            raise ValueError(
+                f"{source} "
+                f"{gives}, but a {self.role} channel needs {needs}, such as {example}. "
+                f"Correct the unit or {'the' if self.calibration else 'add a'} calibration"
             )
         if self.calibration:
-            self.calibration.check(unit.kind, gives)
-        elif unit.kind is not gives:
-            raise ValueError(
-                f'unit "{self.unit}" measures {unit.kind}, but a {self.role} channel needs '
-                f"{gives}, such as {example}. Correct the unit or add a calibration"
-            )
+            self.calibration.check_shunt(gives)
+            if needs and not self.calibration.is_axial:
+                raise ValueError('this bridge cancels axial strain; set role = "other"')
         return self
+
+    @cached_property
+    def _is_kept_as_it_comes(self) -> bool:
+        return self.role == "other" and self.calibration is None
+
+    @cached_property
+    def _factor(self) -> float:
+        unit = find_unit(self.unit)
+        return unit.factor if unit and not self._is_kept_as_it_comes else 1.0
+
+    @property
+    def value_kind(self) -> Kind | None:
+        unit = None if self._is_kept_as_it_comes else find_unit(self.unit)
+        if unit is None:
+            return None
+        return self.calibration.gives(unit.kind) if self.calibration else unit.kind
+
+    @property
+    def value_units(self) -> str:
+        return INNER_UNITS[kind] if (kind := self.value_kind) else self.unit
+
+    @property
+    def needs_balance(self) -> bool:
+        return self.calibration is not None and self.calibration.needs_balance
 
     def convert(self, raw: Floats, zero: float | None) -> Floats:
         """Values in inner units. `zero` is the raw reading that is to give 0."""
-        unit = find_unit(self.unit)
-        factor = unit.factor if unit and self.role != "other" else 1.0
         if self.calibration is None:
-            return self.polarity * factor * (raw - (zero or 0.0))
+            return self.polarity * self._factor * (raw - (zero or 0.0))
         with np.errstate(all="ignore"):
             return self.calibration.apply(
-                raw * factor, None if zero is None else zero * factor, self.polarity
+                raw * self._factor, None if zero is None else zero * self._factor, self.polarity
             )
 
+    def stored_calibration(self) -> dict[str, Any]:
+        facts = self.calibration.describe() if self.calibration else {"kind": "direct"}
+        return {**facts, "polarity": self.polarity}
+
+
+class RigChannel(Conversion):
+    name: Name
+    instrument: str
+    input: int = Field(default=1, ge=0, strict=True)
+    range: Voltage | None = None
+    position: tuple[Coordinate, Coordinate] | None = None
+
+    @property
+    def wiring(self) -> Input:
+        return Input(self.name, self.input, self.unit, self.range)
+
+    def suits(self, instrument: Instrument) -> bool:
+        try:
+            instrument.check_input(self.wiring)
+        except ValueError:
+            return False
+        return True
+
     def describe(self, stale_after: float | None) -> ChannelInfo:
-        calibration = self.calibration.describe() if self.calibration else {"kind": "direct"}
         return ChannelInfo(
             name=self.name,
             role=self.role,
-            units=ROLE_UNITS.get(self.role, (None, self.unit))[1],
+            units=self.value_units,
             raw_units=self.unit,
             instrument=self.instrument,
-            calibration={**calibration, "polarity": self.polarity},
+            calibration=self.stored_calibration(),
             stale_after=stale_after,
             is_typed=stale_after is None,
             position=self.position,
@@ -113,9 +162,7 @@ class Simulation(Table):
 
 
 class Rig(Table):
-    instruments: tuple[
-        Annotated[Instrument, BeforeValidator(chosen_by("driver", INSTRUMENTS))], ...
-    ] = Field(alias="instrument")
+    instruments: tuple[AnyInstrument, ...] = Field(alias="instrument")
     channels: tuple[RigChannel, ...] = Field(alias="channel", min_length=1)
     alignment: Alignment = Field(default_factory=Alignment)
     frame: Annotated[FrameSettings, BeforeValidator(chosen_by("driver", FRAMES))] | None = None
@@ -139,7 +186,13 @@ class Rig(Table):
             if len({wired.number for wired in inputs}) < len(inputs):
                 raise ValueError(f'two channels read the same input of "{instrument.name}"')
             for wired in inputs:
-                instrument.check_input(wired)
+                try:
+                    instrument.check_input(wired)
+                except ValueError as error:
+                    raise ValueError(f'channel "{wired.channel}": {error}') from None
+        ports = [each.port for each in self.instruments if not isinstance(each, Typed)]
+        if shared := {port for port in ports if ports.count(port) > 1}:
+            raise ValueError(f"two instruments are on the port {shared.pop()}; give each its own")
         if sum(channel.role == "load" for channel in self.channels) > 1:
             raise ValueError('only one channel can have the role "load"; make the rest "other"')
         return self
@@ -170,12 +223,16 @@ class Rig(Table):
             raise ValueError("the frame needs a port of its own")
         return self
 
+    @property
+    def display(self) -> Display:
+        """In the system that the load is read or calibrated in."""
+        load = next((each for each in self.channels if each.role == "load"), None)
+        facts = load.stored_calibration() if load else {}
+        typed = facts.get("capacity") or facts.get("points", [[load and load.unit]])[0][-1]
+        return Display(system_of(unit_of(typed or "")))
+
     def inputs_of(self, instrument: Instrument) -> tuple[Input, ...]:
-        return tuple(
-            Input(channel.name, channel.input, channel.unit, channel.range)
-            for channel in self.channels
-            if channel.instrument == instrument.name
-        )
+        return tuple(each.wiring for each in self.channels if each.instrument == instrument.name)
 
 
 def load_rig(path: Path) -> tuple[Rig, str]:

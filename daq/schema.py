@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -20,7 +20,7 @@ from pydantic import (
 
 from daq.errors import InputError
 from daq.files import MEGABYTE, decode, read_bytes
-from daq.units import Kind, parse_quantity
+from daq.units import Kind, parse_any_quantity, parse_quantity
 
 SIZE_LIMIT = 1 * MEGABYTE
 
@@ -30,7 +30,9 @@ Location = tuple[int | str, ...]
 def suggest(word: object, known: Iterable[str]) -> str:
     """The end of an error message: the nearest known word, or all of them."""
     known = list(known)
-    nearest = difflib.get_close_matches(str(word).lower(), known, n=1, cutoff=0.6)
+    typed = str(word).lower()
+    nearest = [each for each in known if len(typed) > 3 and each.startswith(typed)]
+    nearest = nearest or difflib.get_close_matches(typed, known, n=1, cutoff=0.6)
     return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(known)}."
 
 
@@ -70,7 +72,7 @@ def chosen_by(key: str, tables: Mapping[str, type[T]]) -> Callable[[object], T]:
             for misspelt in difflib.get_close_matches(key, data, n=1, cutoff=0.7):
                 raise ValueError(f'unknown key "{misspelt}". Did you mean "{key}"?')
             raise ValueError(f'"{key}" is missing. Use one of: {", ".join(tables)}')
-        if str(data[key]) not in tables:
+        if not isinstance(data[key], str) or data[key] not in tables:
             raise ValueError(f'unknown {key} "{data[key]}". {suggest(data[key], tables)}')
         return tables[data[key]].model_validate(data)
 
@@ -105,6 +107,17 @@ Stress = Annotated[float, Field(gt=0), quantity(Kind.STRESS)]
 Strain = Annotated[float, Field(gt=0), quantity(Kind.STRAIN)]
 Duration = Annotated[float, Field(gt=0, le=86400), quantity(Kind.TIME)]
 Voltage = Annotated[float, Field(gt=0), quantity(Kind.VOLTAGE)]
+Resistance = Annotated[float, Field(gt=0), quantity(Kind.RESISTANCE)]
+BridgeRatio = Annotated[float, Field(gt=0), quantity(Kind.BRIDGE_RATIO)]
+
+
+class Quantity(NamedTuple):
+    value: float
+    kind: Kind
+    text: str
+
+
+AnyQuantity = Annotated[Quantity, BeforeValidator(lambda text: (*parse_any_quantity(text), text))]
 
 
 def read_toml_text(path: Path) -> str:

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from typing import Literal
 
 System = Literal["US", "SI"]
@@ -35,6 +36,25 @@ class Kind(StrEnum):
     ANGLE = "angle"
     STIFFNESS = "stiffness"
     RESISTANCE = "resistance"
+    COUNT = "counts"
+
+
+INNER_UNITS = {
+    Kind.FORCE: "N",
+    Kind.LENGTH: "mm",
+    Kind.AREA: "mm^2",
+    Kind.INERTIA: "mm^4",
+    Kind.WARPING: "mm^6",
+    Kind.STRESS: "MPa",
+    Kind.STRAIN: "mm/mm",
+    Kind.TIME: "s",
+    Kind.VOLTAGE: "V",
+    Kind.BRIDGE_RATIO: "V/V",
+    Kind.ANGLE: "rad",
+    Kind.STIFFNESS: "N/mm",
+    Kind.RESISTANCE: "ohm",
+    Kind.COUNT: "counts",
+}
 
 
 @dataclass(frozen=True)
@@ -80,6 +100,7 @@ _SPELLINGS: dict[Kind, dict[str, float]] = {
     },
     Kind.VOLTAGE: {"μv uv": 1e-6, "mv": 1e-3, "v vdc volt volts": 1},
     Kind.RESISTANCE: {"ω ohm ohms": 1, "kω kohm kohms": 1e3},
+    Kind.COUNT: {"count counts div divisions": 1},
     Kind.ANGLE: {"deg degree degrees °": math.pi / 180, "rad": 1},
 }
 _UNITS = {
@@ -112,6 +133,7 @@ _SHOWN: dict[Kind, tuple[tuple[str, int], tuple[str, int]]] = {
     Kind.ANGLE: (("deg", 1), ("deg", 1)),
     Kind.STIFFNESS: (("kip/in", 0), ("kN/mm", 1)),
     Kind.RESISTANCE: (("ohm", 1), ("ohm", 1)),
+    Kind.COUNT: (("counts", 0), ("counts", 0)),
 }
 
 _QUANTITY = re.compile(
@@ -126,6 +148,7 @@ _LONGEST_QUANTITY = 80
 _LARGEST_MAGNITUDE = 1e24
 
 
+@lru_cache(maxsize=1024)
 def find_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None."""
     text = "".join(unicodedata.normalize("NFKC", text).split())
@@ -167,6 +190,12 @@ def parse_any_quantity(typed: object, hint: str = "V or mm") -> tuple[float, Kin
     if value and not 1 / _LARGEST_MAGNITUDE < value < _LARGEST_MAGNITUDE:
         raise ValueError(f'"{text}" is out of range')
     return (-value if match["sign"] == "-" else value), unit.kind
+
+
+def unit_of(typed: str) -> str:
+    """The "kN" of "50 kN"."""
+    match = _QUANTITY.fullmatch(typed.strip())
+    return match["unit"] if match else typed
 
 
 def parse_quantity(typed: object, kind: Kind) -> float:

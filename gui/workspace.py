@@ -39,11 +39,11 @@ class Workspace(QWidget):
         self._just_tested = ""
         self.unit_page = UnitPage()
         self.rig_page = RigPage(
-            self._choose_rig, self._use_simulated_bench if start_bench else None
+            tasks, self._choose_rig, self._use_simulated_bench if start_bench else None
         )
         self.specimen_page = SpecimenPage(tasks, banner)
         self.results_page = ResultsPage(tasks, banner)
-        self._page_of = (
+        self._page_of: tuple[QWidget, ...] = (
             self.unit_page,
             self.rig_page,
             self.specimen_page,

@@ -13,7 +13,7 @@ from simulators.laboratory import serve_bench
 _IDLE_CHECKS = 4
 
 if __name__ == "__main__":
-    with serve_bench(Bench(), float(sys.argv[1]), *sys.argv[2:3]) as server:
+    with serve_bench(Bench(), **json.loads(sys.argv[1])) as server:
         print(json.dumps(server.ports), flush=True)
         sys.stdin.read()
         idle = 0

@@ -63,13 +63,16 @@ class Bench:
     def volts(self, channel: int) -> float | None:
         """None for a channel with nothing wired to it."""
         if channel in GAUGES:
-            compression = self.specimen.strain(*GAUGES[channel])
-            stretch = -GAUGE_FACTOR * (compression + self._noise[channel].gauss(0, _STRAIN_NOISE))
+            stretch = -GAUGE_FACTOR * self.strain(channel)
             return EXCITATION * (self._imbalance[channel] - stretch / (4 + 2 * stretch))
-        if channel in TRANSDUCERS:
-            travel = self.specimen.shortening(*TRANSDUCERS[channel])
-            return VOLTS_PER_MM * (travel + self._noise[channel].gauss(0, _SHORTENING_NOISE))
-        return None
+        return VOLTS_PER_MM * self.travel(channel) if channel in TRANSDUCERS else None
+
+    def strain(self, channel: int) -> float:
+        return self.specimen.strain(*GAUGES[channel]) + self._noise[channel].gauss(0, _STRAIN_NOISE)
+
+    def travel(self, channel: int) -> float:
+        noise = self._noise[channel].gauss(0, _SHORTENING_NOISE)
+        return self.specimen.shortening(*TRANSDUCERS[channel]) + noise
 
     def command(self, line: str) -> str:
         """What a person at the bench would do, as one line. The answer is the state, as JSON."""

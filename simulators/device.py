@@ -10,6 +10,9 @@ class Device:
     def connected(self) -> None:
         """A program has opened the port."""
 
+    def reset(self) -> None:
+        """As switching it off and on does."""
+
     def receive(self, data: bytes) -> bytes:
         return b""
 
@@ -18,12 +21,24 @@ class Device:
         return b""
 
 
+class Ticker:
+    def __init__(self) -> None:
+        self._part = 0.0
+
+    def count(self, seconds: float, rate: float) -> int:
+        """How many times something that happens at `rate` comes due in `seconds`."""
+        whole, self._part = divmod(self._part + seconds * rate, 1)
+        return int(whole)
+
+
 class LineDevice(Device):
     """A device that answers lines of text."""
 
-    def __init__(self, answer: Callable[[str], str], ends: bytes = b"\n") -> None:
+    def __init__(
+        self, answer: Callable[[str], str], ends: bytes = b"\n", reply_end: bytes = b"\r\n"
+    ) -> None:
         self._answer = answer
-        self._ends = ends
+        self._ends, self._reply_end = ends, reply_end
         self._pending = b""
 
     def connected(self) -> None:
@@ -33,4 +48,4 @@ class LineDevice(Device):
         *lines, rest = (self._pending + data).split(self._ends)
         self._pending = rest[-4096:]
         replies = (self._answer(line.decode("latin-1").strip()) for line in lines)
-        return b"".join(reply.encode("latin-1") + b"\r\n" for reply in replies if reply)
+        return b"".join(reply.encode("latin-1") + self._reply_end for reply in replies if reply)

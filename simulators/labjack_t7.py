@@ -1,9 +1,10 @@
-"""A LabJack T7 on Modbus TCP, wired to a load-controlled servo: DAC0 set-point, FIO0 enable."""
+"""A LabJack T7 on Modbus TCP: its inputs, and a servo with DAC0 as set-point and FIO0 as enable."""
 
 import struct
+from collections.abc import Callable
 
 from simulators.bench import Bench
-from simulators.device import Device
+from simulators.modbus import ModbusDevice
 
 NEWTONS_PER_VOLT = 25_000.0
 # The servo's own load cell reads a little high, as any two load cells differ.
@@ -12,13 +13,15 @@ _SERVO_RESPONSE = 0.2
 _SERVO_SPEED = 1 / 60
 
 _WATCHDOG_SETTINGS = (*range(61600, 61614, 2), 61620, *range(61630, 61638, 2), 61640, 61642)
-_ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS = 1, 2
 
 
-class LabJackT7(Device):
-    def __init__(self, bench: Bench, speed: float = 1.0) -> None:
-        self._bench, self._speed = bench, speed
-        self._pending = b""
+class LabJackT7(ModbusDevice):
+    def __init__(
+        self, bench: Bench, speed: float = 1.0, inputs: Callable[[int], float] = lambda number: 0.0
+    ) -> None:
+        super().__init__()
+        self._bench, self._speed, self._inputs = bench, speed, inputs
+        self.reset()
         self._fixed = {
             55100: bytes.fromhex("00112233"),
             60000: struct.pack(">f", 7),
@@ -35,20 +38,14 @@ class LabJackT7(Device):
     def is_stopped(self) -> bool:
         return not self.lines & 1
 
-    def connected(self) -> None:
-        self._pending = b""
+    def reset(self) -> None:
+        self._ranges: dict[int, float] = {}
+        self.input_settings: dict[int, int] = {}
 
-    def receive(self, data: bytes) -> bytes:
-        self._pending += data
-        replies = b""
-        while len(self._pending) >= (end := 6 + int.from_bytes(self._pending[4:6])) and end > 7:
-            head, request = self._pending[:7], self._pending[7:end]
-            self._pending = self._pending[end:]
-            if not self.watchdog[61610]:
-                self._unfed_for = 0.0  # unless it is strict, any traffic feeds it
-            reply = self._execute(request)
-            replies += head[:4] + struct.pack(">HB", len(reply) + 1, head[6]) + reply
-        return replies
+    def execute(self, request: bytes) -> bytes:
+        if not self.watchdog[61610]:
+            self._unfed_for = 0.0  # unless it is strict, any traffic feeds it
+        return super().execute(request)
 
     def advance(self, seconds: float) -> bytes:
         self._unfed_for += seconds / self._speed
@@ -66,29 +63,29 @@ class LabJackT7(Device):
             specimen.press(max(min(behind * min(seconds / _SERVO_RESPONSE, 1), reach), -reach))
         return b""
 
-    def _execute(self, request: bytes) -> bytes:
-        function = request[0]
-        if function not in (3, 16) or len(request) < 5:
-            return bytes([function | 0x80, _ILLEGAL_FUNCTION])
-        address, count = struct.unpack(">HH", request[1:5])
-        if function == 3 and count == 2 and (value := self._read(address)):
-            return bytes([3, 4]) + value
-        if function == 16 and self._write(address, request[6:]):
-            return request[:5]
-        return bytes([function | 0x80, _ILLEGAL_ADDRESS])
-
-    def _read(self, address: int) -> bytes | None:
+    def read(self, address: int, count: int) -> bytes | None:
+        if count != 2:
+            return None
+        if address in range(0, 28, 2):
+            span = self._ranges.get(address // 2, 10.0)
+            step = 2.1 * span / 2**19
+            volts = max(min(self._inputs(address // 2), 1.01 * span), -1.06 * span)
+            return struct.pack(">f", round(volts / step) * step)
         if address in self.watchdog:
             return self.watchdog[address].to_bytes(4)
         return self._fixed.get(address)
 
-    def _write(self, address: int, value: bytes) -> bool:
+    def write(self, address: int, value: bytes) -> bool:
         number = int.from_bytes(value)
         if address == 1000 and len(value) == 4:
             self.volts = struct.unpack(">f", value)[0]
         elif 2000 <= address <= 2007 and len(value) == 2:
             line = 1 << address - 2000
             self.lines = self.lines | line if number else self.lines & ~line
+        elif address in range(40000, 40028, 2) and len(value) == 4:
+            self._ranges[(address - 40000) // 2] = struct.unpack(">f", value)[0]
+        elif address in (*range(41000, 41014), *range(41500, 41514)) and len(value) == 2:
+            self.input_settings[address] = number
         elif address == 61614:
             if number == self.watchdog[61612]:
                 self._unfed_for = 0.0

@@ -1,10 +1,11 @@
 """A Keysight 34970A with a 34901A card in slot 1, measuring DC volts."""
 
 import re
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from simulators.device import LineDevice
+from simulators.device import LineDevice, Ticker
 
 _CHANNELS = range(101, 121)
 _RANGES = (0.1, 1.0, 10.0, 100.0, 300.0)
@@ -23,6 +24,7 @@ _RESOLUTION = {
     200: 2.2e-7,
 }
 _QUEUE_LENGTH = 10
+_MEMORY = 50_000
 _ERRORS = {
     -113: "Undefined header",
     -222: "Data out of range",
@@ -30,6 +32,7 @@ _ERRORS = {
     111: "Channel list: slot number out of range",
     112: "Channel list: channel number out of range",
     113: "Channel list: empty scan list",
+    261: "Not able to execute while scan initiated",
     309: "Incorrectly formatted channel list",
 }
 
@@ -45,9 +48,13 @@ class _Setting:
 
 
 class Scanner(LineDevice):
-    def __init__(self, volts: Callable[[int], float | None]) -> None:
+    def __init__(
+        self,
+        volts: Callable[[int], float | None],
+        identity: str = "HEWLETT-PACKARD,34970A,0,13-2-2",
+    ) -> None:
         super().__init__(self._execute)
-        self._volts = volts
+        self._volts, self._identity = volts, identity
         self._errors: list[int] = []
         self.reset()
 
@@ -55,6 +62,17 @@ class Scanner(LineDevice):
         self._settings = {channel: _Setting() for channel in _CHANNELS}
         self._scan: list[int] = []
         self._fields: set[str] = set()
+        self._trigger = {"TRIG:SOUR": "IMM", "TRIG:TIM": "1", "TRIG:COUN": "1"}
+        self.memory: deque[str] = deque(maxlen=_MEMORY)
+        self._ticker: Ticker | None = None
+        self._sweeps = 0
+
+    def advance(self, seconds: float) -> bytes:
+        period = max(float(self._trigger["TRIG:TIM"]), 0.001)
+        for _ in range(self._ticker.count(seconds, 1 / period) if self._ticker else 0):
+            self.memory += self._sweep(self._sweeps * period)
+            self._sweeps += 1
+        return b""
 
     def _execute(self, line: str) -> str:
         header, _, parameters = line.upper().partition(" ")
@@ -67,19 +85,32 @@ class Scanner(LineDevice):
             return ""
 
     def _dispatch(self, header: str, parameters: str) -> str:
+        if self._ticker and header.startswith(("CONF", "VOLT", "TRIG", "FORM", "READ", "INIT")):
+            raise _Refused(261)
         match header:
             case "*IDN?":
-                return "HEWLETT-PACKARD,34970A,0,13-2-2"
+                return self._identity
             case "*OPC?":
                 return "+1"
             case "SYST:ERR?":
                 code = self._errors.pop(0) if self._errors else 0
                 return f'{code:+d},"{_ERRORS.get(code, "No error")}"'
             case "READ?":
-                return self._sweep()
+                return ",".join(self._sweep(0.0))
+            case "INIT" if self._trigger["TRIG:SOUR"] + self._trigger["TRIG:COUN"] == "TIMINF":
+                self.memory.clear()
+                self._ticker, self._sweeps = Ticker(), 0
+            case "ABOR":
+                self._ticker = None
+            case "TRIG:SOUR" | "TRIG:TIM" | "TRIG:COUN":
+                self._trigger[header] = str(_number(parameters)) if "TIM" in header else parameters
+            case "DATA:POIN?":
+                return f"{len(self.memory):+d}"
+            case "R?":
+                count = min(int(_number(parameters or "50000")), len(self.memory))
+                return _block(",".join(self.memory.popleft() for _ in range(count)))
             case "ROUT:SCAN?":
-                text = f"(@{','.join(map(str, self._scan))})"
-                return f"#{len(str(len(text)))}{len(text)}{text}"
+                return _block(f"(@{','.join(map(str, self._scan))})")
             case "*RST":
                 self.reset()
             case "*CLS":
@@ -97,12 +128,7 @@ class Scanner(LineDevice):
             case "FORM:READ:UNIT" | "FORM:READ:TIME" | "FORM:READ:CHAN" | "FORM:READ:ALAR":
                 switch = self._fields.add if parameters in ("ON", "1") else self._fields.discard
                 switch(header[-4:])
-            case _ if f"{header} {parameters}".strip() in (
-                "ABOR",
-                "TRIG:SOUR IMM",
-                "TRIG:COUN 1",
-                "FORM:READ:TIME:TYPE REL",
-            ):
+            case "FORM:READ:TIME:TYPE" if parameters == "REL":
                 pass  # the only state that is simulated
             case _:
                 raise _Refused(-113)
@@ -117,19 +143,19 @@ class Scanner(LineDevice):
         for channel in self._scan:
             self._settings[channel] = _Setting(span and min(r for r in _RANGES if r >= span))
         self._fields.clear()
+        self._trigger |= {"TRIG:TIM": "1", "TRIG:COUN": "1"}
 
-    def _sweep(self) -> str:
+    def _sweep(self, elapsed: float) -> list[str]:
         if not self._scan:
             raise _Refused(113)
-        fields = []
-        elapsed = 0.0
+        readings = []
         for channel in self._scan:
             elapsed += self._settings[channel].cycles / _MAINS + _SWITCHING_TIME
             unit = " VDC" if "UNIT" in self._fields else ""
             extras = {"TIME": f"{elapsed:013.3f}", "CHAN": str(channel), "ALAR": "0"}
-            fields.append(f"{self._measure(channel):+.8E}{unit}")
-            fields += [text for name, text in extras.items() if name in self._fields]
-        return ",".join(fields)
+            fields = [text for name, text in extras.items() if name in self._fields]
+            readings.append(",".join([f"{self._measure(channel):+.8E}{unit}", *fields]))
+        return readings
 
     def _measure(self, channel: int) -> float:
         volts, setting = self._volts(channel), self._settings[channel]
@@ -141,6 +167,10 @@ class Scanner(LineDevice):
             return 9.9e37 if volts > 0 else -9.9e37
         step = span * _RESOLUTION[setting.cycles]
         return round(volts / step) * step
+
+
+def _block(text: str) -> str:
+    return f"#{len(str(len(text)))}{len(text)}{text}"
 
 
 def _number(text: str) -> float:

@@ -24,9 +24,10 @@ class Server:
         devices: Mapping[str, Device],
         advance: Callable[[float], None] = lambda seconds: None,
         speed: float = 1.0,
+        connected: Callable[[str], None] = lambda name: None,
     ) -> None:
         self.devices = devices
-        self._advance = advance
+        self._advance, self._connected = advance, connected
         self._speed = speed
         self._selector = selectors.DefaultSelector()
         self._clients: dict[str, socket.socket] = {}
@@ -88,6 +89,7 @@ class Server:
             self._clients[name] = connection
             self._selector.register(connection, selectors.EVENT_READ, (name, connection))
             self.devices[name].connected()
+            self._connected(name)
 
     def _answer(self, name: str) -> None:
         try:

@@ -4,6 +4,7 @@ import contextlib
 import copy
 import math
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -60,6 +61,35 @@ def closed_port():
     with socket.socket() as holder:
         holder.bind(("127.0.0.1", 0))
         yield holder.getsockname()[1]
+
+
+@contextlib.contextmanager
+def pseudo_terminal(device):
+    """Serves a simulated device on a serial port, and gives the port's name."""
+    if sys.platform == "win32":
+        pytest.skip("Windows has no pseudo-terminals")
+    import tty
+
+    far, near = os.openpty()
+    tty.setraw(near)
+    os.set_blocking(far, False)
+    done = threading.Event()
+
+    def serve():
+        while not done.is_set():
+            asked = select.select([far], [], [], 0.01)[0]
+            with contextlib.suppress(BlockingIOError):
+                os.write(far, device.receive(os.read(far, 4096)) if asked else device.advance(0.01))
+
+    thread = threading.Thread(target=serve, daemon=True)
+    thread.start()
+    try:
+        yield os.ttyname(near)
+    finally:
+        done.set()
+        thread.join()
+        os.close(near)
+        os.close(far)
 
 
 class Counter(Device):

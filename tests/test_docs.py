@@ -1,13 +1,19 @@
 """The manual's examples work, and its links lead somewhere."""
 
+import json
+import os
 import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 import columnlab
 from daq.rig import load_rig
-from tests.support import INCH, ROOT
+from simulators.device import LineDevice
+from simulators.server import Server
+from tests.support import INCH, ROOT, one_indicator_rig
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -41,6 +47,19 @@ def test_the_python_examples_and_the_smallest_rig(folder, capsys):
     assert (folder / "report.pdf").exists()
     (folder / "rig.toml").write_text(example("rig.md", "toml"))
     assert load_rig(folder / "rig.toml")[0].channels[0].role == "load"
+
+
+def test_the_example_driver_is_found_by_its_entry_point(tmp_path):
+    (tmp_path / "acme_driver.py").write_text(example("instruments.md", "python"))
+    (info := tmp_path / "acme-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: acme\nVersion: 1")
+    (info / "entry_points.txt").write_text("[columnlab.drivers]\nacme = acme_driver:Acme")
+    with Server({"i": LineDevice(lambda _: "500", b"\r")}) as server:
+        rig = one_indicator_rig(tmp_path, server.ports["i"], "counts_per_unit = 4")
+        rig.write_text(rig.read_text().replace("ascii-line", "acme"))
+        command = [sys.executable, "-m", "columnlab", "check", rig, "--json"]
+        printed = subprocess.check_output(command, env={**os.environ, "PYTHONPATH": str(tmp_path)})
+    assert json.loads(printed)["instruments"][0]["channels"][0]["raw"] == 125
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

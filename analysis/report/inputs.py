@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analysis.report.document import Picture
 from analysis.s902.evaluation import Evaluation
+from daq.corrections import corrections_file
 from daq.errors import InputError, reason
 from daq.files import MEGABYTE, read_bytes
 
@@ -21,6 +22,9 @@ def checksums(result: Evaluation) -> list[tuple[str, str]]:
     names += [name for specimen in unit.specimens for name in specimen.photographs]
     files = {result.file.path.name: result.file.path}
     files |= {name: result.file.locate(name) for name in [*names, unit.report.logo] if name}
+    for name in filter(None, names):
+        if (path := corrections_file(files[name])).exists():
+            files[corrections_file(Path(name)).as_posix()] = path
     return [(name, _sha256(path)) for name, path in files.items()]
 
 

@@ -1,7 +1,6 @@
 """How it was tested: the set-up, the instruments, and each specimen's loading (11.4, 11.5)."""
 
 import itertools
-from typing import Any
 
 from analysis.readout import curves
 from analysis.report import figures
@@ -10,7 +9,7 @@ from analysis.report.inputs import photograph
 from analysis.s902.evaluation import Evaluation
 from analysis.s902.shortening import intermediate_readings
 from analysis.s902.specimens import Measured, Tested
-from daq.record import ChannelInfo
+from daq.calibration.wording import calibration_text
 from daq.units import Display, Kind
 
 _ROUTINE_EVENTS = ("start", "finish", "phase", "zero", "balance", "control", "reading")
@@ -48,7 +47,7 @@ def setup(document: Document, result: Evaluation) -> None:
                     each.name,
                     each.role,
                     f"{each.instrument}: {header.instruments[each.instrument]}",
-                    _calibration(each),
+                    calibration_text(each),
                 )
                 for each in header.channels
             )
@@ -61,19 +60,20 @@ def setup(document: Document, result: Evaluation) -> None:
     for rows, names in rigs.items():
         document.paragraph(f"Instruments, as recorded in the runs of {', '.join(names)}:")
         document.table(["Channel", "Role", "Instrument", "Calibration"], rows, "llww")
+    _calibration_tables(document, result)
 
 
-def _calibration(info: ChannelInfo) -> str:
-    facts: dict[str, Any] = info.calibration
-    match facts["kind"]:
-        case "quarter-bridge":
-            text = f"quarter bridge, gauge factor {facts['gauge_factor']:g}"
-            text += f", excitation {facts['excitation']:g} V" if facts["excitation"] else ""
-        case "two-point":
-            text = f"two points: {' and '.join(f'{x} is {y}' for x, y in facts['points'])}"
-        case _:
-            text = f"by the instrument, in {info.raw_units}"
-    return text + ("; sign reversed" if facts["polarity"] < 0 else "")
+def _calibration_tables(document: Document, result: Evaluation) -> None:
+    tables: dict[tuple[str, tuple[tuple[str, ...], ...]], None] = {}
+    for tested in result.tested:
+        for info in tested.measured.record.header.channels if tested.measured else ():
+            if info.calibration["kind"] == "table":
+                facts = info.calibration
+                rows = zip(facts["points"], facts["residuals_percent"], strict=True)
+                tables[info.name, tuple((*point, f"{off:+z.2f}") for point, off in rows)] = None
+    for name, points in tables:
+        document.paragraph(f'The calibration table of "{name}":')
+        document.table(["Reading", "True value", "Residual (% of full scale)"], points)
 
 
 def specimens(document: Document, result: Evaluation) -> None:

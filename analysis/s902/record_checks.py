@@ -12,6 +12,7 @@ from analysis.s902.plan import ALLOWED_STRESS_RATE, LARGEST_STEP_SHARE, PRELOAD_
 from analysis.s902.shortening import SAME_LEVEL
 from analysis.s902.specimens import Measured, Tested
 from analysis.unit import Unit
+from daq.calibration.wording import calibration_doubts
 from daq.units import Display
 
 
@@ -31,6 +32,7 @@ def check_records(unit: Unit, specimens: Sequence[Tested], show: Display) -> Ite
             yield _alignment(tested.id, tested.measured, show)
             yield _increments(tested.id, tested.measured, estimate, show)
             yield _rate(tested.id, tested.measured, tested.section.A, show)
+            yield from _calibrations(tested.id, tested.measured)
             yield from _zeroed_preload(tested.id, tested.measured, show)
             for doubt in _doubts(tested, tested.measured, show):
                 yield Finding("10.1", "warning", f"{tested.id}: {doubt}.")
@@ -134,6 +136,18 @@ def _same_increments(specimens: Sequence[Tested], show: Display) -> Finding:
         f"The load levels differ by up to {100 * share:.1f} % ({first} and {second}, at "
         f"{show.force(level)}); the limit is 1 %.",
     )
+
+
+def _calibrations(name: str, measured: Measured) -> Iterator[Finding]:
+    record = measured.record
+    doubts = [
+        doubt
+        for info in record.header.channels
+        for doubt in calibration_doubts(info, record.header.day)
+    ]
+    remarks = [e.message for e in record.events if e.kind in ("correction", "instrument")]
+    for text in dict.fromkeys([*doubts, *remarks]):
+        yield Finding("11.4", "warning", f"{name}: {text}")
 
 
 def _zeroed_preload(name: str, measured: Measured, show: Display) -> Iterator[Finding]:

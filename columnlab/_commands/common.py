@@ -18,6 +18,14 @@ FrameOption = Annotated[
     Literal["tinius-olsen", "labjack-t7"] | None,
     typer.Option(help="A driven frame in place of the hand jack."),
 ]
+RigsOption = Annotated[
+    list[str] | None,
+    typer.Option("--rig", metavar="NAME", help="An example rig, such as gsv-8. Can be repeated."),
+]
+DecimalOption = Annotated[
+    Literal["point", "comma"] | None, typer.Option(help="The decimal mark, if it is in doubt.")
+]
+RigArgument = Annotated[Path, typer.Argument(metavar="RIG.toml", help="A rig file.")]
 UnitArgument = Annotated[Path, typer.Argument(metavar="UNIT.toml", help="A test-unit file.")]
 UnitsArgument = Annotated[
     list[Path], typer.Argument(metavar="UNIT.toml...", help="Test-unit files.")
@@ -25,6 +33,10 @@ UnitsArgument = Annotated[
 RecordArgument = Annotated[
     Path, typer.Argument(metavar="RECORD", help="A run, or a file to import.")
 ]
+
+
+def decimal_mark(option: str | None) -> str | None:
+    return option and {"point": ".", "comma": ","}[option]
 
 
 def say(text: str) -> None:

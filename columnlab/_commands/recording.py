@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import FrameOption, say, warn
+from columnlab._commands.common import FrameOption, RigArgument, RigsOption, say, warn
 from daq.errors import ColumnLabError, DeviceError, InputError
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], rigs: RigsOption = None) -> None:
     """Write an example rig.toml and unit.toml."""
     from columnlab._examples import copy_examples
 
-    copy_examples(folder, "rig.toml", "unit.toml")
+    copy_examples(folder, "rig.toml", "unit.toml", rigs=rigs or ())
     say(f"Wrote {folder / 'rig.toml'} and {folder / 'unit.toml'}.")
     say(f'Put your own values in them, then run: columnlab "{folder / "unit.toml"}"')
 
@@ -26,10 +26,11 @@ def simulate(
         float, typer.Option(min=1, max=200, help="Simulated seconds to a real one.")
     ] = 1,
     frame: FrameOption = None,
+    rigs: RigsOption = None,
     seed: Annotated[int, typer.Option(help="Chooses the specimens and the noise.")] = 0,
 ) -> None:
     """Serve a simulated bench on loopback until stopped."""
-    from columnlab._examples import write_simulated_rig
+    from columnlab._examples import simulated_instruments, write_simulated_rig
     from daq.processes import on_stop_signal
     from simulators.bench import Bench
     from simulators.laboratory import serve_bench
@@ -39,16 +40,16 @@ def simulate(
     stopped: list[bool] = []
     with (
         on_stop_signal(lambda: stopped.append(True)),
-        serve_bench(Bench(seed), speed, frame) as server,
+        serve_bench(Bench(seed), speed, frame, simulated_instruments(rigs or ())) as server,
     ):
-        write_simulated_rig(rig_out, server.ports, speed, frame)
+        write_simulated_rig(rig_out, server.ports, speed, frame, rigs or ())
         say(f"The simulated bench is running, and {rig_out} is its rig. Ctrl-C stops it.")
         while not stopped:
             time.sleep(0.1)
 
 
 def record(
-    rig: Annotated[Path, typer.Argument(metavar="RIG.toml")],
+    rig: RigArgument,
     out: Annotated[Path, typer.Option(metavar="RUN.h5", help="The run to write. It must be new.")],
     duration: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import FrameOption, RecordArgument, say
+from columnlab._commands.common import FrameOption, RecordArgument, RigsOption, say
 from daq.errors import InputError
 from gui.screen import has_screen, require_screen
 
@@ -64,6 +64,7 @@ def demo(
     ] = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where its files go.")] = None,
     frame: FrameOption = None,
+    rigs: RigsOption = None,
 ) -> None:
     """Run a test unit on a simulated bench."""
     from analysis.unit import load_unit
@@ -73,7 +74,9 @@ def demo(
     folder = out or free_name(_DEMO_FOLDER)
     if not headless and has_screen():
         _run_window(
-            lambda benches: benches.enter_context(demo_unit(folder, WINDOW_SPEEDS[frame], frame))
+            lambda benches: benches.enter_context(
+                demo_unit(folder, WINDOW_SPEEDS[frame], frame, rigs or ())
+            )
         )
         return
     if frame:
@@ -83,7 +86,7 @@ def demo(
     from analysis.s902.evaluation import evaluate
     from analysis.s902.verdict import headline
 
-    with demo_unit(folder, HEADLESS_SPEED) as unit:
+    with demo_unit(folder, HEADLESS_SPEED, None, rigs or ()) as unit:
         say(f"Testing three simulated specimens, at {HEADLESS_SPEED:g} times real speed.")
         true_areas = crush_specimens(unit, say)
         result = evaluate(load_unit(unit))

@@ -1,16 +1,15 @@
 """Any indicator that sends its readings as lines of text, streamed or on request."""
 
-import math
 import time
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
 from daq.clock import Clock
-from daq.drivers.ascii_parser import BadLine, Field, has_doubtful_comma, parse_line
-from daq.drivers.base import Driver, Input, Instrument, NoReply, Reading
+from daq.drivers.ascii_parser import Field, has_doubtful_comma, parse_line
+from daq.drivers.base import BadLine, Driver, Input, Instrument, NoReply, Reading, refused
 from daq.drivers.lines import LineSplitter
-from daq.drivers.links import Link, open_link
+from daq.drivers.links import Link, open_link, silence
 from daq.record import Cause
 
 _LINES_TO_ACCEPT_NEW_LAYOUT = 3
@@ -49,14 +48,14 @@ class LineReader:
         try:
             fields = self._fields(line)
         except BadLine as fault:
-            return [self._refused(wired, at, line, fault) for wired in self._inputs]
+            return refused(self._inputs, at, line, fault)
         readings = []
         for wired in self._inputs:
             try:
                 raw = fields[wired.number - 1].in_unit(wired.unit, self._settings.labels)
                 readings.append(Reading(wired.number, at, raw))
             except BadLine as fault:
-                readings.append(self._refused(wired, at, line, fault))
+                readings += refused([wired], at, line, fault)
         return readings
 
     def _fields(self, line: bytes | None) -> list[Field]:
@@ -81,11 +80,6 @@ class LineReader:
         if count != self._usual_count:
             raise BadLine(Cause.GARBLED, f"it has {count} numbers, not {self._usual_count}")
 
-    @staticmethod
-    def _refused(wired: Input, at: float, line: bytes | None, fault: BadLine) -> Reading:
-        detail = f"{repr(line[:60])[1:]} was refused: {fault}" if line else str(fault)
-        return Reading(wired.number, at, math.nan, fault.cause, detail)
-
 
 class AsciiLineDriver:
     _link: Link
@@ -97,7 +91,7 @@ class AsciiLineDriver:
         self._reader = LineReader(settings, inputs)
         self._query = (settings.query or "").encode("latin-1")
         self._listened_until = 0.0
-        self._deadline = 0.0
+        self._deadline, self._heard = 0.0, b""
 
     def open(self) -> str:
         self._link = open_link(self._settings)
@@ -128,18 +122,21 @@ class AsciiLineDriver:
 
     def _listen(self) -> list[Reading]:
         echo = self._query.strip(b"\r\n\x02\x03")
-        lines = [line for line in self._splitter.feed(self._link.read()) if line != echo]
+        data = self._link.read()
+        self._heard = (self._heard + data)[-40:]
+        lines = [line for line in self._splitter.feed(data) if line != echo]
         since, now = self._listened_until, self._clock.now()
         self._listened_until = now
         if lines:
             self._restart_timeout()
         elif time.monotonic() > self._deadline:
+            failure = silence(self._settings.port, self._heard)
             self._restart_timeout()
             if self._query:
                 self._splitter.skip_begun_line()
             else:
                 self._splitter.skip_line()
-            raise NoReply(f"no reading came from {self._settings.port} in time")
+            raise NoReply(str(failure))
         # Lines that arrive together were sent one after another since the last look.
         step = (now - since) / max(len(lines), 1)
         return [
@@ -149,4 +146,4 @@ class AsciiLineDriver:
         ]
 
     def _restart_timeout(self) -> None:
-        self._deadline = time.monotonic() + self._settings.timeout
+        self._deadline, self._heard = time.monotonic() + self._settings.timeout, b""

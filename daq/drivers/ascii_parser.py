@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from daq.drivers.base import BadLine
 from daq.record import OVERLOAD_MARK, Cause
 from daq.units import Unit, find_unit
 
@@ -33,12 +34,6 @@ _COMMA_RUN = re.compile(r"[\d.]+(?:,[\d.]+)+")
 _ONE_NUMBER_WITH_COMMAS = re.compile(r"\d+,\d+|\d{1,3}(,\d{3})+\.?\d*|\d{1,3}(\.\d{3})+,\d+")
 
 
-class BadLine(ValueError):
-    def __init__(self, cause: Cause, why: str) -> None:
-        super().__init__(why)
-        self.cause = cause
-
-
 @dataclass(frozen=True)
 class Field:
     number: float
@@ -48,7 +43,7 @@ class Field:
         """The number in the rig's unit. A unit in the line is converted or refused."""
         if abs(self.number) >= OVERLOAD_MARK:
             raise BadLine(Cause.OVERLOAD, "it is an overload mark")
-        if not self.unit or self.unit == wanted or self.unit.lower() in labels:
+        if not wanted or not self.unit or self.unit == wanted or self.unit.lower() in labels:
             return self.number
         sent: Unit | None = find_unit(self.unit)
         target = find_unit(wanted)
@@ -76,7 +71,7 @@ def parse_line(
         if re.search(r"\d\.\d", text):
             raise BadLine(Cause.GARBLED, "it has a decimal point, but the rig sets a decimal comma")
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
-    fields = []
+    fields: list[Field] = []
     position = 0
     while position < len(text):
         token = _TOKEN.match(text, position)
@@ -84,6 +79,10 @@ def parse_line(
             raise BadLine(Cause.GARBLED, "it is not a reading")
         label = token["word"] or (token["name"] or "").rstrip("0123456789")
         if label and not _is_label(label.lower(), labels):
+            # Dial indicators put the unit in a field of its own: "+  2.1380, MM".
+            if token["word"] and fields and not fields[-1].unit and find_unit(label):
+                fields[-1], position = Field(fields[-1].number, label), token.end()
+                continue
             raise BadLine(
                 Cause.GARBLED, f'"{label}" is not a known label; if it is one, add it to "labels"'
             )

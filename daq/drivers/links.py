@@ -4,13 +4,23 @@ import contextlib
 import errno
 import re
 import socket
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, Protocol
 
 from daq.drivers.base import Port
 from daq.errors import DeviceError, reason
 
 _CHUNK = 65536
+# pyvisa-py does not time out while bytes keep coming, so each read must be short.
+_VISA_CHUNK = 64
 _WAIT = 0.05
+_QUIET = 0.1
+
+Tap = Callable[[bool, bytes], None]
+"""Hears whether bytes were sent or received, and the bytes."""
+tap: ContextVar[Tap | None] = ContextVar("tap", default=None)
 
 
 class Link(Protocol):
@@ -25,17 +35,66 @@ class Link(Protocol):
     def close(self) -> None: ...
 
 
-def serial_ports() -> list[str]:
-    """From the system's own list. No port is opened."""
+def serial_ports() -> dict[str, str]:
+    """Each port and what is behind it, from the system's own list. No port is opened."""
     from serial.tools import list_ports
 
-    return sorted(port.device for port in list_ports.comports())
+    return {
+        port.device: ", ".join(
+            text for text in (port.description, port.hwid) if text and text != "n/a"
+        )
+        for port in sorted(list_ports.comports())
+    }
 
 
 def open_link(settings: Port, prefer_visa: bool = False) -> Link:
-    if prefer_visa or "::" in settings.port:
-        return VisaLink(settings)
-    return SerialLink(settings)
+    """VISA reads only up to a line feed, so other protocols use it only where they must."""
+    port = settings.port if prefer_visa else serial_port(settings.port)
+    link = VisaLink(settings) if prefer_visa or "::" in port else SerialLink(settings, port)
+    return _TappedLink(link, listener) if (listener := tap.get()) else link
+
+
+def discard_input(link: Link, longest: float) -> None:
+    """Until the device has fallen quiet."""
+    heard = time.monotonic()
+    deadline = heard + longest
+    while time.monotonic() < min(heard + _QUIET, deadline):
+        if link.read():
+            heard = time.monotonic()
+
+
+def silence(port: str, heard: bytes) -> DeviceError:
+    if heard.strip(b"\x00\r\n"):
+        return DeviceError(
+            f"no reply came from {port} in time, only {repr(heard[-24:])[1:]}. "
+            "Check the baud rate and parity, and that this is the right device"
+        )
+    return DeviceError(
+        f"no reply came from {port} in time. Check the cable, the baud rate, and that it is on"
+    )
+
+
+class _TappedLink:
+    def __init__(self, link: Link, listener: Tap) -> None:
+        self._link, self._listener = link, listener
+
+    def write(self, data: bytes) -> None:
+        self._listener(True, data)
+        self._link.write(data)
+
+    def read(self) -> bytes:
+        return self._heard(self._link.read())
+
+    def waiting(self) -> bytes:
+        return self._heard(self._link.waiting())
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _heard(self, data: bytes) -> bytes:
+        if data:
+            self._listener(False, data)
+        return data
 
 
 def _cannot_open(port: str, error: Exception) -> DeviceError:
@@ -51,13 +110,14 @@ def _cannot_open(port: str, error: Exception) -> DeviceError:
 
 
 class SerialLink:
-    def __init__(self, settings: Port) -> None:
+    def __init__(self, settings: Port, port: str) -> None:
         import serial
 
         self._name = settings.port
         try:
             self._port = serial.serial_for_url(
-                settings.port,
+                port,
+                do_not_open=True,
                 baudrate=settings.baud,
                 bytesize=settings.data_bits,
                 parity=settings.parity[0].upper(),
@@ -68,6 +128,8 @@ class SerialLink:
                 write_timeout=settings.timeout,
                 exclusive=True,
             )
+            self._port.dtr, self._port.rts = settings.dtr, settings.rts
+            self._port.open()
         except Exception as error:  # termios and URL handlers raise types of their own
             raise _cannot_open(settings.port, error) from error
         self._socket: socket.socket | None = getattr(self._port, "_socket", None)
@@ -113,6 +175,15 @@ class SerialLink:
         return DeviceError(f"port {self._name} was lost ({reason(error)})")
 
 
+def serial_port(port: str) -> str:
+    """A VISA resource as pyserial names it, if it is a serial port or a plain socket."""
+    if address := re.fullmatch(r"TCPIP\d*::(.+)::(\d+)::SOCKET", port, re.IGNORECASE):
+        return f"socket://{address[1]}:{address[2]}"
+    if name := re.fullmatch(r"ASRL(.+)::INSTR", port, re.IGNORECASE):
+        return f"COM{name[1]}" if name[1].isdigit() else name[1]
+    return port
+
+
 def visa_resource(port: str) -> str:
     """A rig's port as a VISA resource name."""
     if "::" in port:
@@ -149,6 +220,10 @@ class VisaLink:
     def _set_up_serial(self, settings: Port) -> None:
         from pyvisa.constants import ControlFlow, Parity, StopBits
 
+        # pyvisa-py does not lock its port, and two programs would share out the replies.
+        session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
+        if hasattr(port := getattr(session, "interface", None), "exclusive"):
+            port.exclusive = True  # type: ignore[union-attr]
         self._resource.baud_rate = settings.baud
         self._resource.data_bits = settings.data_bits
         self._resource.parity = Parity[settings.parity]
@@ -168,7 +243,7 @@ class VisaLink:
         try:
             # One bounded call: read_raw would go on for ever if no line end came.
             with self._resource.ignore_warning(pyvisa.constants.StatusCode.success_max_count_read):
-                data, _ = self._resource.visalib.read(self._resource.session, _CHUNK)
+                data, _ = self._resource.visalib.read(self._resource.session, _VISA_CHUNK)
         except Exception as error:
             if getattr(error, "error_code", None) == pyvisa.constants.StatusCode.error_timeout:
                 return b""

@@ -10,6 +10,7 @@ from daq.schema import Duration, Name
 class Typed(Instrument):
     port: Name = "typed"
     interval: Duration = 60.0
+    inputs = range(1000)
 
     @classmethod
     def settings(cls) -> Collection[str]:

@@ -15,6 +15,7 @@ from pydantic import Field, field_validator
 from daq.control.guards import Signals
 from daq.control.schedule import Schedule
 from daq.drivers.base import Port
+from daq.drivers.labjack_t7 import PRODUCT, SERIAL, WORD_ORDER
 from daq.errors import ColumnLabError, DeviceError, reason
 from daq.frames.base import Frame, FrameSettings
 from daq.schema import Force
@@ -25,7 +26,7 @@ _CATCH_UP_TIME = 2.0
 _KEY = 0x5902C01
 
 # From LabJack's Modbus map.
-_OUTPUT, _LINE, _WORD_ORDER, _PRODUCT, _SERIAL = 1000, 2000, 55100, 60000, 60028
+_OUTPUT, _LINE = 1000, 2000
 _WATCHDOG, _STRICT_CLEAR = 61600, 61614
 _TIMEOUT, _STARTUP_DELAY, _STRICT, _STRICT_KEY, _REBOOT = 61604, 61606, 61610, 61612, 61620
 _SET_LINES, _LINE_STATES, _LINE_DIRECTIONS, _LINES_LEFT_ALONE = 61630, 61632, 61634, 61636
@@ -63,11 +64,11 @@ class ServoFrame:
 
     def open(self) -> str:
         # Nothing is written until the device is known to be a T7.
-        if self._read(_WORD_ORDER, ">I") != 0x00112233 or self._read(_PRODUCT, ">f") != 7:
+        if self._read(WORD_ORDER, ">I") != 0x00112233 or self._read(PRODUCT, ">f") != 7:
             raise DeviceError(f"the device on {self._settings.port} is not a LabJack T7")
         self.stop()
         self._set_watchdog()
-        return f"LabJack T7, serial {self._read(_SERIAL, '>I')}"
+        return f"LabJack T7, serial {self._read(SERIAL, '>I')}"
 
     def check(self, schedule: Schedule) -> None:
         self._limit = 1.05 * (schedule.load_limit or 0)

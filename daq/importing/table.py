@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError
+from daq.files import MEGABYTE, decode, read_bytes
 from daq.record import OVERLOAD_MARK, Floats
 from daq.units import find_unit
 
@@ -37,6 +38,10 @@ class Column:
     overloads: np.ndarray
     fault: str = ""
     """Names the first cell that holds text where a number should be."""
+
+
+def read_columns(path: Path, decimal: str | None = None) -> list[Column]:
+    return read_table(decode(read_bytes(path, 100 * MEGABYTE), path), path, decimal)
 
 
 def read_table(text: str, path: Path, decimal: str | None = None) -> list[Column]:

@@ -1,8 +1,11 @@
 """One thread for each instrument, so that a fault in one never holds up another."""
 
 import contextlib
+import contextvars
 import math
 import threading
+
+import numpy as np
 
 from daq.clock import Clock
 from daq.drivers.base import Input, Instrument, NoReply, Reading
@@ -26,7 +29,7 @@ class Acquisition:
         self._intake = intake
         self._driver = instrument.make_driver(inputs, clock)
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name=instrument.name, daemon=True)
+        self._thread: threading.Thread | None = None
         self._is_open = False
         self._in_gap = False
         self._silences = 0
@@ -35,10 +38,13 @@ class Acquisition:
         """Connects, begins to read, and gives the instrument's identity."""
         try:
             identity = self._driver.open()
-        except DeviceError as error:
-            self._driver.close()
-            raise DeviceError(f'Instrument "{self._instrument.name}": {error}.') from error
+        except Exception as error:  # another package's driver may raise anything
+            self._close()
+            raise DeviceError(f'Instrument "{self._instrument.name}": {reason(error)}.') from error
         self._is_open = True
+        # In this context, so that a tap on the link also hears a reconnection.
+        run = contextvars.copy_context().run
+        self._thread = threading.Thread(target=run, args=(self._run,), daemon=True)
         self._thread.start()
         return identity
 
@@ -46,7 +52,7 @@ class Acquisition:
         self._stopping.set()
 
     def wait_until_stopped(self) -> None:
-        if self._thread.is_alive():
+        if self._thread:
             self._thread.join(self._instrument.timeout + 1)
 
     def _run(self) -> None:
@@ -60,7 +66,12 @@ class Acquisition:
             if interval:
                 spent = (self._clock.now() - began) / self._clock.speed
                 self._stopping.wait(max(interval / self._clock.speed, _SHORTEST_POLL) - spent)
-        self._driver.close()
+        self._close()
+
+    def _close(self) -> None:
+        self._is_open = False
+        with contextlib.suppress(Exception):
+            self._driver.close()
 
     def _read(self) -> None:
         if not self._is_open:
@@ -72,7 +83,7 @@ class Acquisition:
         self._silences = 0
         if self._in_gap:
             self._in_gap = False
-            self._report(readings[0].time, "resumed", "readings are coming again")
+            self._report(float(np.min(readings[0].time)), "resumed", "readings are coming again")
         self._intake.add(self._instrument.name, readings)
 
     def _fail(self, error: Exception) -> None:
@@ -87,9 +98,7 @@ class Acquisition:
         if isinstance(error, NoReply) and self._silences < _SILENCES_BEFORE_REOPENING:
             return
         self._silences = 0
-        self._is_open = False
-        with contextlib.suppress(Exception):
-            self._driver.close()
+        self._close()
         self._stopping.wait(_RETRY_AFTER)
 
     def _report(self, time: float, kind: str, what: str) -> None:

@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from daq.drivers.base import Reading
+from daq.drivers.base import Reading, Readings
 from daq.errors import DeviceError
 from daq.record import SAMPLE, Cause, Event, Samples
 from daq.rig import RigChannel
@@ -22,40 +22,46 @@ class Conditioner:
         self.channel = channel
         self.info = channel.describe(stale_after)
         self.has_read = False
-        self.latest_time, self.latest_value = -math.inf, math.nan
+        self.latest_time, self.latest_raw, self.latest_value = -math.inf, math.nan, math.nan
         self._latest_cause = Cause.NONE
         self._stale_after = stale_after or math.inf
         self._zero: float | None = None
-        self._recent: deque[Reading] = deque(maxlen=_ZERO_READINGS)
+        self._recent: deque[tuple[float, float]] = deque(maxlen=_ZERO_READINGS)
         self._count = 0
         self._last_fault: dict[Cause, float] = {}
 
-    def condition(self, readings: list[Reading]) -> tuple[Samples, list[Event]]:
-        events = []
-        for reading in readings:
-            if reading.cause:
-                events += self._fault_events(reading)
-                self._recent.clear()
-                continue
-            self._recent.append(reading)
-            calibration = self.channel.calibration
-            if self._zero is None and calibration and calibration.needs_balance:
-                events.append(self.set_zero(reading.raw, reading.time, "balance"))
-        samples = np.array([(r.time, r.raw, 0.0, r.cause) for r in readings], SAMPLE)
-        samples["time"] = np.maximum.accumulate(np.maximum(samples["time"], self.latest_time))
-        samples["value"] = self.channel.convert(samples["raw"], self._zero)
-        unusable = ~np.isfinite(samples["value"]) & (samples["cause"] == Cause.NONE)
-        samples["value"][unusable] = np.nan
-        samples["cause"][unusable] = Cause.OVERLOAD
+    def condition(self, readings: Reading | Readings) -> tuple[Samples, list[Event]]:
+        samples = np.empty(np.size(readings.time), SAMPLE)
+        raw = np.atleast_1d(np.asarray(readings.raw, float))
+        cause = np.array(readings.cause, np.uint8, ndmin=1)
+        time = np.maximum.accumulate(np.maximum(np.atleast_1d(readings.time), self.latest_time))
+        events = self._remarks(float(time[-1]), cause, readings.detail) if readings.detail else []
+        if self._zero is None and self.channel.needs_balance:
+            for first in np.flatnonzero((cause == Cause.NONE) & np.isfinite(raw))[:1]:
+                events.append(self.set_zero(float(raw[first]), float(time[first]), "balance"))
+        value = self.channel.convert(raw, self._zero)
+        if cause.any() or not np.isfinite(value).all():
+            cause[~np.isfinite(value) & (cause == Cause.NONE)] = Cause.OVERLOAD
+            value[cause != Cause.NONE] = np.nan
+            self.has_read |= not cause.all()
+            self._recent.clear()
+        else:
+            self.has_read = True
+            self._recent.append((float(time[-1]), float(raw.mean())))
+        samples["time"], samples["raw"], samples["value"], samples["cause"] = (
+            time,
+            raw,
+            value,
+            cause,
+        )
         self._count += len(samples)
-        self.has_read |= bool((samples["cause"] == Cause.NONE).any())
-        self.latest_time, _, self.latest_value, cause = samples[-1].item()
-        self._latest_cause = Cause(cause)
+        self.latest_time, self.latest_raw, self.latest_value, last_cause = samples[-1].item()
+        self._latest_cause = Cause(last_cause)
         return samples, events
 
     @property
     def latest_unzeroed(self) -> float:
-        return self._unzeroed(self._recent[-1].raw)
+        return self._unzeroed(self.latest_raw)
 
     def fault(self, now: float, late_after: float) -> str:
         """Why there is no present value; empty if there is one."""
@@ -69,10 +75,10 @@ class Conditioner:
 
     def steady_reading(self, now: float) -> float:
         """The mean of the last few raw readings, to zero on."""
-        if not self._recent or now - self._recent[-1].time > self._stale_after:
+        if not self._recent or now - self._recent[-1][0] > self._stale_after:
             raise DeviceError(f'"{self.channel.name}" has no present reading.')
-        since = self._recent[-1].time - (0 if self.info.is_typed else _ZERO_SPAN)
-        return statistics.fmean(r.raw for r in self._recent if r.time >= since)
+        since = self._recent[-1][0] - (0 if self.info.is_typed else _ZERO_SPAN)
+        return statistics.fmean(raw for time, raw in self._recent if time >= since)
 
     def set_zero(self, raw: float, now: float, kind: str = "zero") -> Event:
         self._zero = raw
@@ -88,12 +94,14 @@ class Conditioner:
     def _unzeroed(self, raw: float) -> float:
         return float(self.channel.convert(np.array([raw]), None)[0])
 
-    def _fault_events(self, reading: Reading) -> list[Event]:
+    def _remarks(self, time: float, causes: np.ndarray, detail: str) -> list[Event]:
         """One event for each spell of a fault; every sample in it still carries the cause."""
-        previous = self._last_fault.get(reading.cause, -math.inf)
-        self._last_fault[reading.cause] = reading.time
-        if not reading.detail or reading.time - previous < max(_QUIET_TIME, self._stale_after):
+        name, data = self.channel.name, {"channel": self.channel.name}
+        if not causes.any():
+            return [Event(time=time, kind="instrument", message=f'"{name}": {detail}.', data=data)]
+        cause = Cause(causes[causes != 0].min())
+        previous, self._last_fault[cause] = self._last_fault.get(cause, -math.inf), time
+        if time - previous < max(_QUIET_TIME, self._stale_after):
             return []
-        message = f'"{self.channel.name}" has no value: {reading.detail}.'
-        data = {"channel": self.channel.name}
-        return [Event(time=reading.time, kind=reading.cause.label, message=message, data=data)]
+        message = f'"{name}" has no value: {detail}.'
+        return [Event(time=time, kind=cause.label, message=message, data=data)]

@@ -3,12 +3,13 @@
 import math
 import threading
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from daq.clock import Clock
 from daq.control.guards import Signals
-from daq.drivers.base import Reading
+from daq.drivers.base import Reading, Readings
 from daq.drivers.typed import Typed
 from daq.errors import DeviceError, InputError
 from daq.record import Block, ChannelInfo, Event, Role, Samples
@@ -43,12 +44,10 @@ class Intake:
     def silent_channels(self) -> list[str]:
         return [each.info.name for each in self._conditioners if not each.has_read]
 
-    def add(self, instrument: str, readings: list[Reading]) -> None:
-        by_channel: dict[int, list[Reading]] = defaultdict(list)
-        for reading in readings:
-            by_channel[self._place_of[instrument, reading.input]].append(reading)
+    def add(self, instrument: str, readings: Sequence[Reading | Readings]) -> None:
         with self._lock:
-            for place, own in by_channel.items():
+            for own in readings:
+                place = self._place_of[instrument, own.input]
                 samples, events = self._conditioners[place].condition(own)
                 self._samples[place].append(samples)
                 self._events += events
@@ -92,6 +91,23 @@ class Intake:
                     skipped.append(each.info.name)
                     self.log(Event(time=now, kind="not zeroed", message=f"Not zeroed: {error}"))
         return skipped
+
+    def states(self) -> list[tuple[ChannelInfo, float | None, float | None, str]]:
+        """Each channel's present raw reading and value, or why it has none."""
+        with self._lock:
+            now = self._clock.now()
+            return [
+                (each.info, None, None, each.fault(now, math.inf) or "no reading")
+                if (value := each.present(now)) is None
+                else (each.info, each.latest_raw, value, "")
+                for each in self._conditioners
+            ]
+
+    def latest(self, place: int) -> tuple[float, float]:
+        """The time of a channel's last sample, and its raw reading; NaN if it has no value."""
+        with self._lock:
+            each = self._conditioners[place]
+            return each.latest_time, math.nan if math.isnan(each.latest_value) else each.latest_raw
 
     def signals(self) -> Signals:
         load, load_time, travels, fault = math.nan, 0.0, [], ""

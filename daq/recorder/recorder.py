@@ -13,6 +13,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from daq.bench_control import BenchControl
+from daq.calibration.wording import calibration_doubts
 from daq.clock import Clock
 from daq.control.controller import Controller
 from daq.control.loop import ControlLoop
@@ -27,7 +28,7 @@ from daq.rig import load_rig
 from daq.storage.run_file import check_new_run_path
 from daq.storage.sealing import Sealed, seal
 from daq.storage.spool import Spool, SpoolWriter, spool_folder
-from daq.units import System, system_of
+from daq.units import System
 
 COMMIT_INTERVAL = 0.1
 _LONGEST_WAIT_FOR_COMMIT = 1.0
@@ -92,6 +93,9 @@ class Recorder:
             undo.pop_all()
         self._connected_at = self._clock.now()
         self.intake.log(Event(time=0.0, kind="start", message="Recording began."))
+        for info in header.channels:
+            for doubt in calibration_doubts(info, header.day):
+                self.intake.log(Event(time=0.0, kind="calibration", message=doubt))
         if self._control:
             self.intake.log(phase_event("set-up"))
             self._control.start()
@@ -147,13 +151,12 @@ class Recorder:
             self._cleanup.callback(close)
 
     def _header(self, identities: dict[str, str]) -> Header:
-        load_unit = next((each.unit for each in self._rig.channels if each.role == "load"), "")
         return Header(
             channels=self.intake.channels,
             started=self._clock.started.isoformat(timespec="milliseconds"),
             simulated=self._rig.simulation is not None,
             speed=self._clock.speed,
-            display_units=self._job.display_units or system_of(load_unit),
+            display_units=self._job.display_units or self._rig.display.system,
             alignment=AlignmentRule(**self._rig.alignment.model_dump()),
             schedule=self._job.schedule,
             rig=self._rig_text,

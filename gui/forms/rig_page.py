@@ -4,50 +4,27 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from daq.calibration import CALIBRATIONS
+from daq.draft import Draft
 from daq.drivers import INSTRUMENTS
-from daq.drivers.links import serial_ports
 from daq.frames import FRAMES
 from daq.rig import Rig
 from daq.schema import Location, Table
+from gui.forms.check_panel import CheckPanel
 from gui.forms.draft_page import DraftPage
-from gui.forms.fields import Field, choice, escaped, number, pair, pairs, quantity, words
+from gui.forms.fields import Field, choice, number, pair, quantity, words
 from gui.forms.form import Form
 from gui.forms.list_form import ListForm
+from gui.forms.rig_fields import setting_fields
+from gui.tasks import Tasks
 from gui.widgets import STRETCH, button, label, row
 
-_DEFAULT = "as the device ships"
-# Whichever of these a driver, a frame or a calibration has.
-_SETTINGS = (
-    Field("port", "Port", hint="COM3, /dev/ttyUSB0 or socket://HOST:PORT"),
-    escaped("query", "Query", r"such as P\r; empty if it streams"),
-    choice("comma", "A comma is", "decimal", "separator", default="never in doubt"),
-    words("labels", "Other labels", "words around a good reading"),
-    number("nplc", "Integration", "1", "cycles"),
-    quantity("stiffness", "Stiffness, with the specimen", "kN/mm"),
-    choice("compress", "It compresses going", "down", "up"),
-    quantity("shortest_pulse", "Shortest pulse", "s", "0.05"),
-    quantity("load_per_volt", "Load for each volt", "kN"),
-    choice("output", "Set-point on DAC", 1, default="0"),
-    number("enable_line", "Enable on FIO", "0"),
-    number("watchdog_seconds", "Watchdog", "1", "s"),
-    quantity("signal_timeout", "A signal may be late by", "s", "1"),
-    quantity("interval", "Ask every", "s", "the driver's default"),
-    quantity("timeout", "Time-out", "s", "the driver's default"),
-    number("baud", "Baud rate", _DEFAULT),
-    choice("data_bits", "Data bits", 7, 8, default=_DEFAULT),
-    choice("parity", "Parity", "none", "even", "odd", default=_DEFAULT),
-    choice("stop_bits", "Stop bits", 1, 2, default=_DEFAULT),
-    choice("flow_control", "Flow control", "none", "xon-xoff", "rts-cts", default=_DEFAULT),
-    Field("visa_library", "VISA library", hint="@py"),
-    pairs("points", "Two points", "", "reading; true value, as in 10 V; 5 mm", 2),
-    number("gauge_factor", "Gauge factor"),
-    quantity("excitation", "Excitation", "V", "empty for readings in mV/V"),
-)
-_UNITS = ("lbf", "kip", "N", "kN", "mm", "in", "microstrain", "V", "mV", "mV/V")
+_UNITS = ("lbf", "kip", "N", "kN", "mm", "in", "microstrain", "V", "mV", "mV/V", "counts")
 
 
 class RigPage(DraftPage[Rig]):
-    def __init__(self, choose_rig: Callable[[], None], simulate: Callable[[], None] | None) -> None:
+    def __init__(
+        self, tasks: Tasks, choose_rig: Callable[[], None], simulate: Callable[[], None] | None
+    ) -> None:
         super().__init__("Next: align a specimen")
         self.simulate_button = button("Use the simulated bench", simulate or self.check)
         self.simulate_button.setVisible(simulate is not None)
@@ -68,10 +45,17 @@ class RigPage(DraftPage[Rig]):
             self._channel, lambda table: self._tidy((*table, "calibration"), "kind", CALIBRATIONS)
         )
         self.add_tab("Channels", channels=ListForm(("channel",), channel, self._new_channel))
+        self.check_panel = CheckPanel(tasks)
+        self.check_panel.edited.connect(self.check)
+        self.add_tab("Check and calibrate", self.check_panel)
         self.add_tab("Alignment", alignment=Form(self._alignment))
         self.add_tab(
             "Frame", frame=Form(self._frame, lambda _: self._tidy(("frame",), "driver", FRAMES))
         )
+
+    def edit(self, draft: Draft[Rig]) -> None:
+        super().edit(draft)
+        self.check_panel.bind(draft)
 
     def _preview(self, table: Rig | None) -> None:
         self._name.setText(f"Rig: {self.draft.path.name}")
@@ -79,19 +63,23 @@ class RigPage(DraftPage[Rig]):
     def _settings(
         self, table: Location, key: str, schemas: Mapping[str, type[Table]], prefix: str = ""
     ) -> list[Field]:
-        schema = schemas.get(str(self.draft.get((*table, key))))
-        fields = [field for field in _SETTINGS if schema and field.key in schema.settings()]
-        ports = tuple(serial_ports()) if any(field.key == "port" for field in fields) else ()
-        return [
-            replace(field, key=prefix + field.key, suggestions=ports if field.key == "port" else ())
-            for field in fields
-        ]
+        schema = self._schema(table, key, schemas)
+        fields = setting_fields(schema) if schema else ()
+        return [replace(field, key=prefix + field.key) for field in fields]
+
+    def _schema(
+        self, table: Location, key: str, schemas: Mapping[str, type[Table]]
+    ) -> type[Table] | None:
+        try:
+            return schemas.get(str(self.draft.get((*table, key))))
+        except ValueError:
+            return None  # another package's driver does not load, as the status line says
 
     def _tidy(self, table: Location, key: str, schemas: Mapping[str, type[Table]]) -> None:
         """Removes what the newly chosen driver or kind does not take."""
-        if schema := schemas.get(str(self.draft.get((*table, key)))):
+        if schema := self._schema(table, key, schemas):
             self.draft.keep_only(table, schema.settings())
-        else:
+        elif self.draft.get((*table, key)) is None:
             self.draft.set(table, None)
 
     def _instrument(self, table: Location) -> list[Field]:
@@ -131,14 +119,14 @@ class RigPage(DraftPage[Rig]):
                 suggestions=_UNITS,
             ),
             Field("polarity", "Compression reads", choices={"positive": None, "negative": -1}),
-            quantity("range", "Scanner's range", "V", "automatic"),
+            quantity("range", "Voltmeter's range", "V", "automatic"),
             *[pair("position", "Position from the centroid", "mm", "x; y, as the section is drawn")]
             * is_strain,
             choice(
                 "calibration.kind",
                 "Calibration",
                 *CALIBRATIONS,
-                default="by the instrument",
+                default="none: by the instrument",
                 reshapes=True,
             ),
             *self._settings((*table, "calibration"), "kind", CALIBRATIONS, "calibration."),

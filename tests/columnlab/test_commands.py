@@ -6,6 +6,7 @@ import pytest
 
 import columnlab
 from columnlab._examples import LIM_L1
+from daq.rig import load_rig
 from daq.storage.spool import Spool
 from simulators.device import Device
 from simulators.server import Server
@@ -31,15 +32,22 @@ def assert_refused(outcome, code, words):
     assert re.fullmatch(rf".*{words}.*\n", outcome.err), outcome.err
 
 
-def test_the_headless_demo_finds_the_simulated_specimens_own_area(tmp_path, cli):
-    out = tmp_path / "dé mo"
-    assert cli("demo", "--out", out).code == 0
+def test_the_headless_demo_finds_the_simulated_specimens_own_area_on_two_rigs(tmp_path, cli):
+    out, other = tmp_path / "dé mo", tmp_path / "other"
+    rigs = [f"--rig={name}" for name in ("hbm-aed", "gsv-8", "mitutoyo", "sylvac")]
+    with spawned("-m", "columnlab", "demo", "--headless", "--out", other, *rigs) as second:
+        assert cli("demo", "--out", out).code == 0
+        assert second.wait() == 0
+    drivers = [{i.driver for i in load_rig(f / "rig.toml")[0].instruments} for f in (out, other)]
+    assert not drivers[0] & drivers[1]
     names = {"S1.h5", "S2.h5", "S3.h5", "rig.toml", "unit.toml", "report.pdf"}
     assert {path.name for path in out.iterdir()} == names
     result = cli("evaluate", out / "unit.toml", "--json").json
     own = statistics.fmean(stock_column(number).ultimate_area for number in (1, 2, 3))
     assert result["A_eua"] == pytest.approx(own, rel=0.01)
     assert result["simulated"]
+    A_euN = cli("evaluate", other / "unit.toml", "--json").json["A_euN"]
+    assert A_euN == pytest.approx(result["A_euN"], rel=0.005)
     assert "# at most 10 %" in (out / "unit.toml").read_text()
     assert_refused(cli("demo", "--out", out), 2, "not overwritten")
 

@@ -117,7 +117,7 @@ def test_the_rig_is_edited_with_its_comments_kept(tmp_path, user):
     user.click(page.next_button)
     rig = load_rig(tmp_path / "rig.toml")[0]
     assert (rig.instruments[0].query, rig.instruments[0].baud) == ("\x05P\r", 19200)
-    assert (rig.channels[0].calibration.slope, rig.frame.stiffness) == (20_000, 150_000)
+    assert (rig.channels[0].calibration.line().slope, rig.frame.stiffness) == (20_000, 150_000)
     assert comments(tmp_path / "rig.toml") == kept
     user.space.go_to(INSTRUMENTS)
     user.fill(frame, {"frame.driver": "a hand-pumped jack"})

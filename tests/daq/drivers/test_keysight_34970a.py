@@ -1,59 +1,38 @@
 import contextlib
-import os
-import sys
-import threading
 
 import pytest
 
 from daq.clock import Clock
 from daq.drivers.base import Input
-from daq.drivers.keysight_34970a import Keysight34970A, parse_sweep
-from daq.drivers.links import visa_resource
+from daq.drivers.keysight_34970a import Keysight34970A
+from daq.drivers.links import serial_port, visa_resource
 from daq.errors import DeviceError
 from daq.record import Cause
 from simulators.device import LineDevice
 from simulators.scanner import Scanner
 from simulators.server import Server
-from tests.support import closed_port
+from tests.support import closed_port, pseudo_terminal, wait_until
 
 VOLTS = {101: 0.0025, 102: 0.5, 105: 3.0}
 INPUTS = (Input("c", 105, "mV", 10), Input("a", 101, "V", 0.1), Input("b", 102, "V", 0.1))
 
 
 @contextlib.contextmanager
-def driver_at(port, inputs=INPUTS):
+def driver_at(port, inputs=INPUTS, **more):
     table = {"name": "s", "driver": "keysight-34970a", "port": port, "timeout": "0.5 s"}
     with contextlib.closing(
-        Keysight34970A.model_validate(table).make_driver(inputs, Clock())
+        Keysight34970A.model_validate(table | more).make_driver(inputs, Clock())
     ) as driver:
         yield driver
 
 
 @contextlib.contextmanager
-def driver_of(device, inputs=INPUTS):
+def driver_of(device, inputs=INPUTS, **more):
     with (
         Server({"s": device}) as server,
-        driver_at(f"socket://127.0.0.1:{server.ports['s']}", inputs) as driver,
+        driver_at(f"socket://127.0.0.1:{server.ports['s']}", inputs, **more) as driver,
     ):
         yield driver
-
-
-def test_a_sweep_is_parsed():
-    line = b"+2.87536000E-04,000000000.017,101,-9.90000000E+37,000000000.040,102\r"
-    assert parse_sweep(line, [101, 102]) == [(2.87536e-4, 0.017), (-9.9e37, 0.04)]
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        b"7536000E-04,000000000.017,101",
-        b"+2.8753600E-04,000000000.017,101",
-        b"+2.87536000E-04,000000000.017,102",
-        b"+2.87536000E-04",
-    ],
-)
-def test_a_cut_or_misplaced_reading_is_no_sweep(line):
-    assert parse_sweep(line, [101]) is None
 
 
 def test_inputs_on_two_ranges_are_all_scanned_and_an_overload_has_no_value():
@@ -104,27 +83,60 @@ def test_a_port_that_refuses_is_named():
         driver.open()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 def test_the_scanner_is_read_over_a_serial_port():
-    device, port = os.openpty()
-    scanner = Scanner(VOLTS.get)
-
-    def serve():
-        with contextlib.suppress(OSError):
-            while data := os.read(device, 1024):
-                os.write(device, scanner.receive(data))
-
-    thread = threading.Thread(target=serve, daemon=True)
-    thread.start()
-    with driver_at(os.ttyname(port)) as driver:
+    with pseudo_terminal(Scanner(VOLTS.get)) as port, driver_at(port) as driver:
         driver.open()
         assert driver.read()[0].raw == pytest.approx(0.0025, abs=1e-6)
-    os.close(port)
-    thread.join()
-    os.close(device)
+
+
+@pytest.mark.parametrize(
+    "identity",
+    [
+        "Keysight Technologies,34972A,MY12345678,1.01-1.00-01-0002",
+        "Agilent Technologies,34972A,MY12345678,1.01-1.00-01-0002",
+        "Keysight Technologies,DAQ970A,MY1,A.02",
+    ],
+)
+def test_the_later_models_are_known_by_their_model_field(identity):
+    with driver_of(Scanner(VOLTS.get, identity)) as driver:
+        assert driver.open() == identity
+
+
+def test_a_bridge_is_divided_by_its_measured_excitation():
+    volts = {101: 0.0024, 110: 4.8}
+    inputs = (Input("a", 101, "mV/V", 0.1),)
+    with driver_of(Scanner(volts.get), inputs, excitation_input=110) as driver:
+        driver.open()
+        assert driver.read()[0].raw == pytest.approx(0.5, rel=1e-4)
+        volts[110] = 0.0
+        (reading,) = driver.read()
+    assert (reading.cause, reading.detail[:21]) == (Cause.OVERLOAD, "the excitation is off")
+
+
+def test_buffered_sweeps_keep_the_scanner_s_times_across_blocks():
+    scanner, times = Scanner(VOLTS.get), []
+    with driver_of(scanner, buffered=True, interval="0.002 s") as driver:
+        driver.open()
+        wait_until(lambda: len(scanner.memory) > 200)
+        readings = driver.read()
+        times = [reading.time for reading in readings if reading.input == 101]
+    assert [reading.input for reading in readings] == [101, 102, 105] * len(times)
+    assert len(times) > 66
+    assert times[1] - times[0] == pytest.approx(0.002, abs=1e-9)
+
+
+def test_a_full_memory_is_not_read_as_if_nothing_were_lost():
+    scanner = Scanner(VOLTS.get)
+    with driver_of(scanner, buffered=True) as driver:
+        driver.open()
+        scanner.memory.extend(["+0.00000000E+00,000000000.017,101"] * 50_000)
+        with pytest.raises(DeviceError, match="readings were lost"):
+            driver.read()
 
 
 def test_ports_become_visa_resources():
     assert visa_resource("COM10") == "ASRL10::INSTR"
     assert visa_resource("/dev/ttyUSB0") == "ASRL/dev/ttyUSB0::INSTR"
     assert visa_resource("GPIB0::9::INSTR") == "GPIB0::9::INSTR"
+    assert serial_port("ASRL10::INSTR") == "COM10"
+    assert serial_port("TCPIP0::127.0.0.1::5025::SOCKET") == "socket://127.0.0.1:5025"

@@ -1,0 +1,183 @@
+"""Commands for setting up a rig: ports, check, calibrate, shunt, correct."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from columnlab._commands.common import (
+    AsJson,
+    DecimalOption,
+    RigArgument,
+    decimal_mark,
+    print_json,
+    print_rows,
+    say,
+    warn,
+)
+from daq.errors import ColumnLabError, DeviceError, InputError
+from daq.units import Display
+
+if TYPE_CHECKING:
+    from daq.drivers.base import Instrument
+    from daq.rig import Rig
+
+
+def ports(as_json: AsJson = False) -> None:
+    """List the serial ports, without opening one or sending a byte."""
+    from daq.drivers.links import serial_ports
+
+    found = serial_ports()
+    if as_json:
+        print_json({"ports": [{"port": port, "description": text} for port, text in found.items()]})
+    elif found:
+        print_rows(list(found.items()))
+    else:
+        say("There are no serial ports. Check the cable, and its adapter's driver.")
+
+
+def check(
+    rig_path: RigArgument,
+    traffic: Annotated[bool, typer.Option("--traffic", help="Show the bytes too.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Connect to each instrument, identify it, and show one reading. No frame is touched."""
+    from daq.calibration.wording import calibration_doubts
+    from daq.rig import load_rig
+
+    rig = load_rig(rig_path)[0]
+    outcomes = [_check_one(rig, each, not as_json, traffic) for each in rig.instruments]
+    warnings = [
+        doubt for channel in rig.channels for doubt in calibration_doubts(channel.describe(None))
+    ]
+    if as_json:
+        print_json({"instruments": outcomes, "warnings": warnings})
+    for warning in () if as_json else warnings:
+        say(f"Warning: {warning}")
+    for error in (errors := [outcome["error"] for outcome in outcomes if outcome["error"]]):
+        warn(error)
+    if errors:
+        raise typer.Exit(ColumnLabError.exit_code)
+
+
+def _check_one(rig: "Rig", instrument: "Instrument", tell: bool, traffic: bool) -> dict[str, Any]:
+    from daq.probe import Probe
+
+    probe, readings, error = Probe(rig, instrument), [], None
+    try:
+        with probe:
+            readings = probe.first_readings()
+    except DeviceError as failure:
+        error = str(failure)
+    if silent := [f'"{r.info.name}"' for r in readings if r.fault and not r.info.is_typed]:
+        error = f"No reading came from {', '.join(silent)}. {probe.last_message}".strip()
+    if tell:
+        say(f"{instrument.name}: {probe.identity or 'not connected'}")
+        print_rows([each.shown(rig.display) for each in readings])
+        print_rows([(line,) for line in probe.traffic()[-40:] if traffic])
+    channels = [
+        {"name": r.info.name, "raw": r.raw, "value": r.value, "units": r.info.units}
+        for r in readings
+    ]
+    identity = probe.identity or None
+    return {"name": instrument.name, "identity": identity, "error": error, "channels": channels}
+
+
+def calibrate(
+    table: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="Two columns: true values and readings.")
+    ],
+    through_zero: Annotated[bool, typer.Option("--through-zero", help="No intercept.")] = False,
+    rig: Annotated[Path | None, typer.Option(metavar="RIG.toml", help="Store it here.")] = None,
+    channel: Annotated[str, typer.Option(metavar="NAME", help="The rig's channel.")] = "load",
+    decimal: DecimalOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a calibration table, and show its residuals."""
+    from daq.calibration.editing import fitted, read_points, store_points
+    from daq.calibration.wording import fit_text
+    from daq.draft import Draft
+    from daq.rig import Rig
+
+    points = read_points(table, decimal_mark(decimal))
+    facts = fitted(points, through_zero, table).facts()
+    if rig:
+        draft = Draft(rig, Rig)
+        store_points(draft, channel, points, through_zero)
+        draft.save()
+    if as_json:
+        print_json(facts)
+        return
+    rows = [
+        (*point, f"{off:+z.3f}")
+        for point, off in zip(points, facts["residuals_percent"], strict=True)
+    ]
+    print_rows([("reading", "true value", "residual (% of full scale)"), *rows])
+    say(f"A {fit_text(facts, points[0][0].partition(' ')[2])}.")
+    if rig:
+        say(f'It is now the calibration of "{channel}" in {rig}.')
+
+
+def shunt(
+    rig_path: RigArgument, channel: Annotated[str, typer.Argument(metavar="CHANNEL")]
+) -> None:
+    """Check a channel against its shunt, and store the outcome in the rig."""
+    from daq.calibration.editing import calibration_of, require_shunt, store_shunt_check
+    from daq.draft import Draft
+    from daq.probe import Probe
+    from daq.rig import Rig
+
+    draft = Draft(rig_path, Rig)
+    rig = draft.require()
+    own = rig.channels[int(calibration_of(draft, channel)[1])]
+    require_shunt(own)
+    raws = []
+    with Probe(rig, next(each for each in rig.instruments if each.name == own.instrument)) as probe:
+        for step in ("With the shunt switched out", "Switch the shunt in"):
+            if probe.is_typed:
+                typed = typer.prompt(f"{step}, and type the reading in {own.unit}")
+                raws.append(probe.typed_reading(channel, typed))
+            else:
+                typer.prompt(f"{step}, and press Enter", "", show_default=False)
+                raws.append(probe.fresh_reading(channel))
+    passed, sentence = store_shunt_check(draft, own, raws[0], raws[1], rig.display)
+    draft.save()
+    say(f"{sentence} Switch the shunt out again.")
+    if not passed:
+        raise typer.Exit(ColumnLabError.exit_code)
+
+
+def correct(
+    run: Annotated[Path, typer.Argument(metavar="RUN.h5")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. The report prints it.")],
+    rig: Annotated[
+        Path | None, typer.Option(metavar="RIG.toml", help="A rig with the right calibrations.")
+    ] = None,
+    factor: Annotated[float | None, typer.Option(help="Or, multiply the values by this.")] = None,
+    channel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this channel. Can be repeated.")
+    ] = None,
+) -> None:
+    """Correct a run's calibration from its raw readings, in a file beside it."""
+    from daq.corrections import correct_by_factor, correct_from_rig
+    from daq.opening import open_record
+
+    if rig and factor is None:
+        path, names = correct_from_rig(run, rig, channel or [], reason)
+    elif factor is not None and channel and not rig:
+        path, names = correct_by_factor(run, factor, channel, reason)
+    else:
+        raise InputError("Give either --rig, or --factor with --channel.")
+    record = open_record(run)
+    say(f"Corrected {', '.join(names)} in {path}. The run is unchanged: keep the two together.")
+    if record.peak_load is not None:
+        say(f"The peak load is now {Display(record.header.display_units).force(record.peak_load)}.")
+
+
+COMMANDS = {
+    "ports": ports,
+    "check": check,
+    "calibrate": calibrate,
+    "shunt": shunt,
+    "correct": correct,
+}
