@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from daq.record import Cause, Channel, Floats, Record
+from daq.units import Display
 
 # A verdict improves at once if it does so by this margin, and otherwise after this many seconds.
 _CLEAR_MARGIN = 0.1
@@ -51,6 +52,13 @@ class Alignment:
     @property
     def deviation_percent(self) -> float | None:
         return max(map(abs, self.deviations.values()), default=None)
+
+    def describe(self, show: Display) -> str:
+        if not self.deviations:
+            return f"not judged: {self.reason or self.verdict.value}"
+        at = "" if self.load is None else f" at {show.force(self.load)}"
+        gauges = "; ".join(f"{name} {off:+z.1f} %" for name, off in self.deviations.items())
+        return f"{self.verdict.value}{at}, against a limit of {self.limit_percent:g} %: {gauges}"
 
 
 def present_value(channel: Channel, time: float) -> tuple[float | None, str]:
@@ -130,10 +138,16 @@ def accepted_check(record: Record, before: float = np.inf) -> Alignment | None:
 
 def alignment_check(record: Record, alignment_load: float) -> Alignment:
     """The check that stands for a run: the stored one, or else on first reaching the load."""
-    if accepted := accepted_check(record):
-        return accepted
+    return accepted_check(record) or alignment_on_reaching(record, alignment_load)
+
+
+def alignment_on_reaching(record: Record, alignment_load: float) -> Alignment:
     if record.load is not None:
-        reached = np.flatnonzero(record.load.value >= alignment_load * (1 - 1e-6))
+        # A load typed in other units, to five figures, still means the same reading.
+        is_high = record.load.value >= alignment_load * (1 - 1e-4)
+        reached = np.flatnonzero(
+            is_high & (record.load.time >= record.last_zero(record.loading_start))
+        )
         if len(reached):
             return alignment_at(record, float(record.load.time[reached[0]]))
     reason = "the load never reached the alignment load"

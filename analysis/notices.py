@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.buckling_signs import first_reversal, rising_load
 from analysis.peak import find_peak
 from analysis.signals import mean_at, noise
 from daq.record import Floats, Record
@@ -11,7 +12,6 @@ from daq.record import Floats, Record
 _OFFSET = 10e-6
 # The straight part is fitted over this stretch of mean strain, from where loading began.
 _STRAIGHT_SPAN = 300e-6
-_LEAST_REVERSAL = 10e-6
 
 
 @dataclass(frozen=True)
@@ -28,19 +28,13 @@ def notices(record: Record, time: float) -> list[Notice]:
     peak = find_peak(record)
     if peak is None:
         return []
-    times, load = peak.samples.time, peak.samples.value
-    # Rising load only: unloading is neither yield nor a reversal.
-    rising = (times >= record.last_zero(time)) & (times <= peak.time)
-    rising &= load >= np.maximum.accumulate(np.where(rising, load, -np.inf)) - 5 * noise(load)
-    times, load = times[rising], load[rising]
+    times, load = rising_load(record, peak)
     gauges = record.with_role("strain")
     found = []
     if (limit := _proportional_limit(mean_at(gauges, times), load)) is not None:
         found.append(Notice("Proportional limit passed", limit))
-    reversals = {gauge.info.name: _reversal(gauge.at(times), load) for gauge in gauges}
-    if turned := {name: at for name, at in reversals.items() if at is not None}:
-        first = min(turned, key=turned.__getitem__)
-        found.append(Notice(f"Strain reversal on {first}", turned[first]))
+    if reversal := first_reversal(gauges, times, load):
+        found.append(Notice(f"Strain reversal on {reversal.gauge}", reversal.load))
     if not peak.still_rising:
         found.append(Notice("Peak passed", peak.load, is_failure=True))
     return found
@@ -62,14 +56,3 @@ def _proportional_limit(strain: Floats, load: Floats) -> float | None:
     if beyond[-3:].min() <= _OFFSET + 4 * noise(strain):
         return None
     return float(load[np.flatnonzero(beyond <= _OFFSET)[-1]])
-
-
-def _reversal(strain: Floats, load: Floats) -> float | None:
-    """The load at a gauge's greatest compression, once it has fallen back under a greater one."""
-    known = np.isfinite(strain)
-    strain, load = strain[known], load[known]
-    if len(strain) < 3:
-        return None
-    top, least = int(strain.argmax()), max(_LEAST_REVERSAL, 10 * noise(strain))
-    has_turned = strain[top] - strain[-1] > least and strain[top] - strain[0] > least
-    return float(load[top]) if has_turned and load[-1] > load[top] + 5 * noise(load) else None

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.signals import mean_at, noise
 from analysis.spikes import CleanLoad, clean_load
 from daq.record import Cause, Channel, Floats, Record
+from daq.units import Display
 
 _MOST_TYPED_ROWS = 100
 _MOST_TYPED_ROWS_WITH_TIMES = 30
@@ -64,6 +65,16 @@ def find_peak(record: Record) -> Peak | None:
         outside_loading=record.phase_at(float(time[top])) != "loading",
         reversed_sign=bool(-value.min() > 2 * P_u),
     )
+
+
+def peak_warnings(peak: Peak, show: Display) -> list[str]:
+    warnings = {
+        f"The peak is a lone spike. Without it, P_u is {show.force(peak.load)}.": peak.spikes,
+        "The load is mostly negative. Check the load channel's polarity.": peak.reversed_sign,
+        "The load is clipped at its peak.": peak.clipped,
+        "The load has a gap at its peak.": peak.gap and not peak.clipped,
+    }
+    return [text for text, applies in warnings.items() if applies]
 
 
 def _has_failed(record: Record, time: Floats, value: Floats, top: int) -> bool:

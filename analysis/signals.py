@@ -1,8 +1,11 @@
 """Small measures of a sampled signal."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from daq.record import Channel, Floats
+
+_FEWEST_TO_FILTER = 100
 
 
 def noise(values: Floats) -> float:
@@ -62,3 +65,10 @@ def thinned(limit: int, *series: Floats) -> tuple[Floats, ...]:
         keep.append((starts + missing.argmax(axis=1))[missing.any(axis=1)])
     kept = np.unique(np.concatenate(keep))
     return tuple(values[kept] for values in series)
+
+
+def despiked(values: Floats) -> Floats:
+    """A moving median, which leaves a rising signal as it is. A short table is left alone."""
+    if len(values) < _FEWEST_TO_FILTER:
+        return values
+    return np.asarray(np.median(sliding_window_view(np.pad(values, 2, "edge"), 5), axis=1))

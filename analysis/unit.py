@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from analysis.sections.holes import Perforations
 from analysis.sections.shapes import AnyShape, dimension_kind
 from daq.schema import (
+    Area,
     Duration,
     Force,
     Length,
@@ -81,9 +82,27 @@ class Member(Table):
 
 
 class Coupon(Member):
-    yield_stress: Stress
+    yield_stress: Stress | None = None
+    record: Name | None = None
+    area: Area | None = None
+    gauge_length: Length | None = None
+    elastic_modulus: Stress | None = None
+    method: Literal["offset", "yield-point"] = "offset"
     cut_from: Literal["widest-flat", "coil", "tested-stub", "elsewhere"] | None = None
     direction: Literal["longitudinal", "transverse"] | None = None
+
+    @model_validator(mode="after")
+    def _one_source_of_yield(self) -> Self:
+        if self.yield_stress is None and self.record is None:
+            raise ValueError('"yield_stress" is missing; add it, or the coupon\'s "record"')
+        if self.yield_stress is not None and self.record is not None:
+            raise ValueError("give only one of yield_stress and record")
+        return self
+
+    @property
+    def F_y(self) -> float:
+        assert self.yield_stress is not None, "evaluating reads the record of each that counts"
+        return self.yield_stress
 
 
 class Specimen(Member):

@@ -137,20 +137,27 @@ def rename_without_overwriting(source: Path, target: Path) -> None:
 
 
 def replace_file(path: Path, content: bytes) -> None:
-    """Writes `path` so that a crash leaves either the old file or the new one, whole."""
+    with replacing(path) as partial:
+        partial.write_bytes(content)
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a file to write, so that a crash leaves either the old `path` or the new, whole."""
     partial = partial_name(path)
     try:
-        partial.write_bytes(content)
+        yield partial
         sync_file(partial)
         partial.replace(path)
         sync_folder(path.parent)
     except OSError as error:
-        with contextlib.suppress(OSError):
-            partial.unlink()
         raise ColumnLabError(
             f"{path} cannot be written: {reason(error)}. "
             "Check the folder, and close any program that has the file open."
         ) from error
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
 
 
 def make_folder(folder: Path) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from daq.corrections import corrected
 from daq.importing.records import import_record
+from daq.importing.table import Options
 from daq.record import Record
 from daq.storage.run_file import is_hdf5, read_run
 
@@ -12,5 +13,5 @@ def is_run(path: Path) -> bool:
     return is_hdf5(path) or path.suffix.lower() in (".h5", ".hdf5")
 
 
-def open_record(path: Path) -> Record:
-    return corrected(read_run(path), path) if is_run(path) else import_record(path)
+def open_record(path: Path, options: Options | None = None) -> Record:
+    return corrected(read_run(path), path) if is_run(path) else import_record(path, options)

@@ -31,9 +31,12 @@ def suggest(word: object, known: Iterable[str]) -> str:
     """The end of an error message: the nearest known word, or all of them."""
     known = list(known)
     typed = str(word).lower()
-    nearest = [each for each in known if len(typed) > 3 and each.startswith(typed)]
-    nearest = nearest or difflib.get_close_matches(typed, known, n=1, cutoff=0.6)
-    return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(known)}."
+    folded = {each.lower(): each for each in known}
+    nearest = [each for each in folded if len(typed) > 3 and each.startswith(typed)]
+    nearest = nearest or difflib.get_close_matches(typed, folded, n=1, cutoff=0.6)
+    return (
+        f'Did you mean "{folded[nearest[0]]}"?' if nearest else f"Use one of: {', '.join(known)}."
+    )
 
 
 class Table(BaseModel):

@@ -66,19 +66,19 @@ class Unit:
 
 _SPELLINGS: dict[Kind, dict[str, float]] = {
     Kind.FORCE: {
-        "n newton newtons": 1,
+        "n newton newtons н": 1,
         "dan": 10,
-        "kn kilonewton kilonewtons": 1e3,
-        "lb lbs lbf pound pounds": POUND_FORCE,
+        "kn kilonewton kilonewtons кн": 1e3,
+        "lb lbs lbf lb-f lb_f pound pounds": POUND_FORCE,
         "kip kips klb klbf": KIP,
         "oz ozf": POUND_FORCE / 16,
         "gf": KILOGRAM_FORCE / 1000,
-        "kg kgf kp": KILOGRAM_FORCE,
+        "kg kgf kp кгс": KILOGRAM_FORCE,
         "t tf tonne tonnes": 1000 * KILOGRAM_FORCE,
     },
     Kind.LENGTH: {
         "μm um micron microns": 1e-3,
-        "mm millimeter millimeters millimetre millimetres": 1,
+        "mm millimeter millimeters millimetre millimetres мм": 1,
         "cm": 10,
         "m meter meters metre metres": 1e3,
         "μin uin": INCH * 1e-6,
@@ -86,15 +86,18 @@ _SPELLINGS: dict[Kind, dict[str, float]] = {
         'in in. inch inches "': INCH,
         "ft foot feet": 12 * INCH,
     },
-    Kind.STRESS: {"pa": 1e-6, "kpa": 1e-3, "mpa": 1, "gpa": 1e3, "psi": KSI / 1000, "ksi": KSI},
+    Kind.STRESS: {"pa": 1e-6, "kpa": 1e-3, "mpa мпа": 1, "gpa": 1e3, "psi": KSI / 1000, "ksi": KSI},
     Kind.STRAIN: {
-        "με μe ue microstrain microstrains μstrain ustrain": MICROSTRAIN,
+        # μå is με in the Greek code page, read as Western.
+        "με μå μe ue microstrain microstrains μstrain ustrain μeps ueps μst ust μd": MICROSTRAIN,
         "ε strain": 1,
         "%": 0.01,
+        "‰ mε": 1e-3,
     },
     Kind.TIME: {
+        "μs us": 1e-6,
         "ms msec": 1e-3,
-        "s sec secs second seconds": 1,
+        "s sec secs second seconds sek seg с": 1,
         "min minute minutes": 60,
         "h hr hour hours": 3600,
     },
@@ -231,6 +234,10 @@ def _decimal(text: str) -> float:
         raise ValueError(f"{text} is not a number") from None
 
 
+Axis = tuple[str, Kind | tuple[Kind, Kind] | Literal["%"] | None]
+"""A name, and a kind: or one kind over another, or per cent, or none for a plain number."""
+
+
 @dataclass(frozen=True)
 class Display:
     """Shows inner values in one system of units."""
@@ -253,6 +260,23 @@ class Display:
     def text(self, value: float, kind: Kind, extra_decimals: int = 0) -> str:
         return f"{self.number(value, kind, extra_decimals)} {self.unit(kind)}"
 
+    def scale(self, axis: Axis) -> tuple[str, float]:
+        """An axis's unit, and what divides an inner value into it."""
+        match axis[1]:
+            case None:
+                return "", 1.0
+            case Kind() as kind:
+                return self.unit(kind), self.factor(kind)
+            case (top, bottom):
+                return f"{self.unit(top)}/{self.unit(bottom)}", self.factor(top) / self.factor(
+                    bottom
+                )
+        return "%", 0.01
+
+    def label(self, axis: Axis) -> str:
+        unit = self.scale(axis)[0]
+        return f"{axis[0]} ({unit})" if unit else axis[0]
+
     def force(self, value: float) -> str:
         return self.text(value, Kind.FORCE)
 
@@ -271,4 +295,4 @@ class Display:
 
 def system_of(unit_text: str) -> System:
     """The system that a force unit belongs to."""
-    return "US" if re.match(r"lb|kip|klb|pound|oz", unit_text.strip().lower()) else "SI"
+    return "US" if re.match(r"lb|kip|klb|pound|oz|[kp]si", unit_text.strip().lower()) else "SI"

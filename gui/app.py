@@ -43,9 +43,9 @@ def run_main_window(unit_path: Path | None, starters: Starters) -> None:
     application.exec()
 
 
-def run_replay_window(record: Record, name: str) -> None:
+def run_replay_window(record: Record, path: Path) -> None:
     application = _application()
-    window = ReplayWindow(record, name)
+    window = ReplayWindow(record, path)
     window.show()
     window.toggle()
     application.exec()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
 from analysis.session import running_test
@@ -13,10 +13,11 @@ from analysis.unit_edits import blank_unit
 from daq.draft import Draft
 from daq.errors import ColumnLabError
 from daq.files import free_name
-from daq.opening import open_record
+from daq.opening import is_run, open_record
 from daq.record import Record
 from daq.storage.sealing import abandoned_spools, recover
 from gui import preferences
+from gui.import_window import ImportWindow
 from gui.replay_window import ReplayWindow
 from gui.start_page import Choice, Starters, StartPage
 from gui.tasks import Tasks
@@ -43,6 +44,8 @@ class MainWindow(QMainWindow):
     def __init__(self, unit_path: Path | None, starters: Starters | None = None) -> None:
         super().__init__()
         self.replays: list[ReplayWindow] = []
+        self.imports: list[ImportWindow] = []
+        self.setAcceptDrops(True)
         self.tasks, self.banner = Tasks(self), Banner()
         self.tasks.failed.connect(self.banner.tell)
         self.workspace = Workspace(
@@ -87,7 +90,11 @@ class MainWindow(QMainWindow):
                 self._new_unit,
             ),
             ("Open a test unit…", "Test its specimens, or see its results.", self._ask_for_unit),
-            ("Replay a record…", "A run, or a CSV with units in its header.", self._ask_for_record),
+            (
+                "Open a record…",
+                "A run, or another machine's file. Or drop it on this window.",
+                self._ask_for_record,
+            ),
         ]
         if starters is None:
             return choices
@@ -118,7 +125,7 @@ class MainWindow(QMainWindow):
             ("&New test unit…", "Ctrl+Shift+N", self._new_unit),
             ("&Open a test unit…", "Ctrl+O", self._ask_for_unit),
             ("Read the files &again", "Ctrl+L", partial(self._leave, self.workspace.reload)),
-            ("&Replay a record…", "Ctrl+R", self._ask_for_record),
+            ("Open a &record…", "Ctrl+R", self._ask_for_record),
         ):
             file.addAction(name, QKeySequence(key), _slot(action))
         recent = file.addMenu("Re&cent")
@@ -192,18 +199,37 @@ class MainWindow(QMainWindow):
             self.open_unit(Path(name))
 
     def _ask_for_record(self) -> None:
-        kinds = "Records (*.h5 *.csv *.txt);;All files (*)"
-        if name := QFileDialog.getOpenFileName(self, "Replay a record", "", kinds)[0]:
-            self.replay(Path(name))
+        if name := QFileDialog.getOpenFileName(self, "Open a record")[0]:
+            self.open_file(Path(name))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        for url in event.mimeData().urls():
+            self.open_file(Path(url.toLocalFile()))
+
+    def open_file(self, path: Path) -> None:
+        if path.suffix.lower() == ".toml":
+            self.open_unit(path)
+        elif not path.is_file() or is_run(path):
+            self.replay(path)
+        else:
+            window = ImportWindow(path)
+            self.imports = [*(w for w in self.imports if w.isVisible() or w.tasks.is_busy), window]
+            window.imported.connect(self._show_replay)
+            window.show()
 
     def replay(self, path: Path) -> None:
-        def show(record: Record) -> None:
-            window = ReplayWindow(record, path.name)
-            self.replays = [*(each for each in self.replays if each.isVisible()), window]
-            window.show()
-            window.toggle()
+        self.tasks.run(
+            "Reading the record…", partial(open_record, path), lambda r: self._show_replay(r, path)
+        )
 
-        self.tasks.run("Reading the record…", lambda: open_record(path), show)
+    def _show_replay(self, record: Record, path: Path) -> None:
+        window = ReplayWindow(record, path)
+        self.replays = [*(each for each in self.replays if each.isVisible()), window]
+        window.show()
+        window.toggle()
 
     def _recover(self) -> None:
         def seal_all() -> str:

@@ -11,13 +11,11 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QSizePolicy, QWidget
 
 from daq.record import Floats
-from daq.units import Display, Kind
+from daq.units import Axis, Display, Kind
 from gui.widgets import bare, button, column, label, row
 
 _FEW_POINTS = 60
 _HINT = "Wheel to zoom, drag to pan"
-
-Quantity = tuple[str, Kind]
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Look:
 
 
 class Plot(QWidget):
-    def __init__(self, x: Quantity, y: Quantity, legend_corner: tuple[int, int] = (-8, -8)) -> None:
+    def __init__(self, x: Axis, y: Axis, legend_corner: tuple[int, int] = (-8, -8)) -> None:
         super().__init__()
         self._quantities = {"bottom": x, "left": y}
         self._show = Display("SI")
@@ -61,8 +59,13 @@ class Plot(QWidget):
         self.setLayout(bare(column(self.view, bare(tools, 1)), 1))
         self._restyle()
 
-    def reset(self, show: Display) -> None:
+    def reset(
+        self, show: Display, axes: tuple[Axis, Axis] | None = None, falls: bool = False
+    ) -> None:
         self._show = show
+        if axes:
+            self._quantities = {"bottom": axes[0], "left": axes[1]}
+            self._legend.setOffset((-8, 8) if falls else (-8, -8))
         self.remove("")
         self._item.enableAutoRange()
         self._restyle()
@@ -81,7 +84,7 @@ class Plot(QWidget):
             )
             self.lines[key].setZValue(-1 if look.style == "dashed" else 0)
             self._colour(key)
-        factors = [self._show.factor(kind) for _, kind in self._quantities.values()]
+        factors = [self._show.scale(axis)[1] for axis in self._quantities.values()]
         if not (np.isfinite(x) & np.isfinite(y)).any():
             x = y = np.empty(0)
         dotted = look.style == "points" or (look.style != "dashed" and 0 < len(x) < _FEW_POINTS)
@@ -105,13 +108,11 @@ class Plot(QWidget):
         self._legend.setLabelTextColor(ink)
         for _, entry in self._legend.items:
             entry.setText(entry.text)
-        for side, (name, kind) in self._quantities.items():
+        for side, quantity in self._quantities.items():
             axis = self._item.getAxis(side)
             axis.setPen(ink)
             axis.setTextPen(ink)
-            axis.setLabel(
-                f"{name} ({self._show.unit(kind)})", **{"font-size": "11pt", "color": ink.name()}
-            )
+            axis.setLabel(self._show.label(quantity), **{"font-size": "11pt", "color": ink.name()})
         for key in self.lines:
             self._colour(key)
 
@@ -133,12 +134,18 @@ class Plot(QWidget):
     def _point_at(self, place: QPointF) -> None:
         point = self._item.getViewBox().mapSceneToView(place)
         texts = []
-        for hair, value, (name, kind) in zip(
+        for hair, value, axis in zip(
             self._hairs, (point.x(), point.y()), self._quantities.values(), strict=True
         ):
             hair.setPos(value)
             hair.show()
-            texts.append(f"{name} {self._show.text(value * self._show.factor(kind), kind)}")
+            (name, kind), (unit, factor) = axis, self._show.scale(axis)
+            number = (
+                self._show.number(value * factor, kind)
+                if isinstance(kind, Kind)
+                else f"{value:.4g}"
+            )
+            texts.append(f"{name} {number} {unit}".strip())
         self.cursor_text.setText(", ".join(texts))
 
     def _save(self) -> None:

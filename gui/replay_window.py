@@ -1,15 +1,18 @@
 """A finished record, played back through the live views."""
 
 import time
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QSizePolicy, QSlider, QTabWidget, QWidget
 
+from daq.exporting import export_record
 from daq.record import Record
 from daq.units import Display
 from gui.live.record_view import RecordView
+from gui.record_results import RecordResults
 from gui.tasks import Tasks
 from gui.widgets import (
     Banner,
@@ -30,10 +33,10 @@ _COMFORTABLE_LENGTH = 60.0
 class ReplayWindow(QWidget):
     """The slider counts the load's samples, so every stop shows a reading that was taken."""
 
-    def __init__(self, record: Record, name: str) -> None:
+    def __init__(self, record: Record, path: Path) -> None:
         super().__init__()
-        self.setWindowTitle(f"Replay of {name} – ColumnLab")
-        self._record = record
+        self.setWindowTitle(f"{path.name} – ColumnLab")
+        self._record, self._path = record, path
         times = (record.load or record.channels[0]).time
         self._times = times if len(times) else np.zeros(1)
         self._time = float(self._times[0])
@@ -72,15 +75,40 @@ class ReplayWindow(QWidget):
             button("Next event", lambda: self.step_to_event(1), "PgDown"),
             self.event_text,
         )
-        problems = Banner()
-        self.tasks.failed.connect(problems.tell)
-        layout = column(banner, problems, self.view, stretched(events, 0, 0, 1), controls)
-        self.setLayout(stretched(layout, 0, 0, 1))
+        self.messages = Banner()
+        self.tasks.failed.connect(self.messages.tell)
+        replay, self.results, self.tabs = QWidget(), RecordResults(self.tasks), QTabWidget()
+        replay.setLayout(stretched(column(self.view, stretched(events, 0, 0, 1), controls), 1))
+        self.tabs.addTab(replay, "Replay")
+        self.tabs.addTab(self.results, "Results")
+        self.tabs.setCornerWidget(button("Export for a spreadsheet…", self._export))
+        self.tabs.currentChanged.connect(self._turn_page)
+        self._has_results = False
+        self.setLayout(stretched(column(banner, self.messages, self.tabs), 0, 0, 1))
         if record.header.simulated:
             banner.tell("SIMULATED: this run was recorded on a simulated bench.", "caution", "")
         give_first_size(self)
         self._moved(0)
         self.slider.setFocus()
+
+    def _turn_page(self) -> None:
+        self.pause()
+        if not self._has_results:
+            self._has_results = True
+            show = Display(self._record.header.display_units)
+            self.results.set_record(self._record, self._path, show)
+
+    def _export(self) -> None:
+        offered = str(self._path.with_name(f"{self._path.stem}-export.xlsx"))
+        kinds = "Workbook (*.xlsx);;Text (*.csv)"
+        if name := QFileDialog.getSaveFileName(self, "Export", offered, kinds)[0]:
+            self.tasks.run(
+                "Exporting…",
+                lambda: export_record(
+                    self._record, Path(name), Display(self._record.header.display_units)
+                ),
+                lambda _: self.messages.tell(f"Wrote {name}.", "good"),
+            )
 
     def toggle(self) -> None:
         if self._timer.isActive():

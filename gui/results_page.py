@@ -1,18 +1,22 @@
 """The unit's result, its findings, and the export."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QTabWidget, QWidget
 
+from analysis.charts import coupon_charts
 from analysis.colours import BLUE, VERMILION
 from analysis.report.export import export_beside_unit
 from analysis.s902.curves import area_curves
 from analysis.s902.evaluation import Evaluation
 from analysis.s902.verdict import SEVERITY_WORDS, headline, key_results, specimen_results, standing
 from daq.units import Kind
+from gui.chart_view import ChartView
 from gui.plot import Look, Plot
+from gui.record_results import RecordResults
 from gui.tasks import Tasks
 from gui.widgets import STRETCH, Banner, TextTable, big_button, column, label, row, set_tone
 
@@ -36,7 +40,18 @@ class ResultsPage(QWidget):
         middle = row(self.plot, tables)
         middle.setStretch(0, 1)
         middle.setStretch(1, 1)
-        layout = column(self._verdict, middle, row(STRETCH, self.export_button))
+        unit_page = QWidget()
+        unit_page.setLayout(middle)
+        self.specimens, self.record_results = QComboBox(), RecordResults(tasks)
+        self.specimens.activated.connect(self._show_specimen)
+        self.record_results.kind.hide()
+        self.record_results.inputs.insertWidget(0, self.specimens)
+        self.coupon_charts, self.tabs = ChartView(), QTabWidget()
+        self.tabs.addTab(unit_page, "Test unit")
+        self.tabs.addTab(self.record_results, "Each specimen")
+        self.tabs.addTab(self.coupon_charts, "Coupons")
+        self.tabs.currentChanged.connect(self._show_specimen)
+        layout = column(self._verdict, self.tabs, row(STRETCH, self.export_button))
         layout.setStretch(1, 1)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
@@ -52,6 +67,7 @@ class ResultsPage(QWidget):
         self.findings.set_rows(
             [(SEVERITY_WORDS[f.severity], f.clause, f.message) for f in findings]
         )
+        self._offer_records(result)
         if result is None:
             set_tone(self._verdict, "plain")
             self.plot.hide()
@@ -74,6 +90,29 @@ class ResultsPage(QWidget):
                     curves.measured_f,
                     curves.measured_A,
                     Look("lowest readings", style="points"),
+                )
+
+    def _offer_records(self, result: Evaluation | None) -> None:
+        self.specimens.clear()
+        self.specimens.addItems([t.id for t in result.tested if t.measured] if result else [])
+        charts = [
+            replace(chart, title=f"{name}: {chart.title.lower()}")
+            for name, test in (result.coupon_tests.items() if result else ())
+            for chart in coupon_charts(test)
+        ]
+        if result:
+            self.coupon_charts.set_charts(charts, result.show)
+        self.tabs.setCurrentIndex(0)
+        self.tabs.setTabVisible(1, self.specimens.count() > 0)
+        self.tabs.setTabVisible(2, bool(charts))
+
+    def _show_specimen(self) -> None:
+        result = self._result
+        for tested in result.tested if result and self.tabs.currentIndex() == 1 else ():
+            if result and tested.measured and tested.id == self.specimens.currentText():
+                path = result.file.locate(tested.specimen.record_file or "")
+                self.record_results.set_record(
+                    tested.measured.record, path, result.show, tested.section.A
                 )
 
     def _export(self) -> None:

@@ -1,6 +1,7 @@
 """The guided path through one test unit: unit, instruments, align, load, results."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -51,7 +52,7 @@ class Workspace(QWidget):
             self.results_page,
         )
         self._pages = QStackedWidget()
-        for page in dict.fromkeys(self._page_of):
+        for page in (self.unit_page, self.rig_page, self.specimen_page, self.results_page):
             self._pages.addWidget(page)
         self.steps = QTabBar()
         set_font(self.steps, 12, True)
@@ -132,10 +133,12 @@ class Workspace(QWidget):
         self.results_page.set_result(None)
         test = self.specimen_page.test
         self._mark_simulated(test.header.simulated if test else is_simulated(unit_file))
-        self._tasks.run("Evaluating…", lambda: evaluate(unit_file), self._show_result)
+        self._tasks.run(
+            "Evaluating…", lambda: evaluate(unit_file), partial(self._show_result, unit_file)
+        )
 
-    def _show_result(self, result: Evaluation) -> None:
-        if result.file is not self.unit_file:
+    def _show_result(self, unit_file: UnitFile, result: Evaluation) -> None:
+        if unit_file is not self.unit_file:
             return
         self.results_page.set_result(result)
         if result.simulated:

@@ -58,7 +58,7 @@ def _means(document: Document, result: Evaluation, means: Ultimate, maths: Maths
         ('P_"ua"', [each.P_u for each in counted], means.P_u, Kind.FORCE),
         (
             'F_"ya"',
-            [each.yield_stress for each in counted_coupons(result.unit)],
+            [each.F_y for each in counted_coupons(result.unit)],
             means.F_y,
             Kind.STRESS,
         ),

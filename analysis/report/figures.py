@@ -2,16 +2,17 @@
 
 import contextlib
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from analysis.charts import Chart
 from analysis.colours import BLUE, VERMILION, series_colour
 from analysis.readout import Curves
-from analysis.report.document import Key, Picture, Symbols
+from analysis.report.document import Document, Key, Picture, Symbols
 from analysis.s902.curves import area_curves
 from analysis.s902.evaluation import Evaluation
 from daq.record import Floats, Record
@@ -23,7 +24,7 @@ _GREY = "#777777"
 
 
 @contextlib.contextmanager
-def drawing(width: float, height: float) -> Iterator[tuple[Axes, io.BytesIO]]:
+def drawing(width: float, height: float, left: float = 14) -> Iterator[tuple[Axes, io.BytesIO]]:
     """Axes `width` by `height` millimetres, and the buffer that gets their SVG."""
     with matplotlib.rc_context():
         # A user's own matplotlibrc must not change a report.
@@ -38,7 +39,7 @@ def drawing(width: float, height: float) -> Iterator[tuple[Axes, io.BytesIO]]:
         )
         figure = Figure(figsize=(width * _MM, height * _MM))
         margins = {
-            "left": 14 / width,
+            "left": left / width,
             "right": 1 - 3 / width,
             "bottom": 11 / height,
             "top": 1 - 2 / height,
@@ -122,3 +123,32 @@ def load_against_time(name: str, record: Record, curves: Curves, show: Display) 
         _label(axes, "Time (min)", f"Load ({show.unit(Kind.FORCE)})")
     legend = [Key("start of the loading phase", _GREY, "dashed")] if marked else []
     return Picture(svg.getvalue(), "svg", f"{name}: load against time, over the whole run", legend)
+
+
+def chart_picture(chart: Chart, show: Display, width: float = 85, height: float = 58) -> Picture:
+    legend, across, up = [], show.scale(chart.x)[1], show.scale(chart.y)[1]
+    with drawing(width, height, 17) as (axes, svg):
+        for line in chart.lines:
+            colour, is_points = line.colour or _INK, line.style == "points"
+            is_sparse = len(line.x) < 30 and len(line.x) > 2 and line.style != "dashed"
+            axes.plot(
+                line.x / across,
+                line.y / up,
+                color=colour,
+                linestyle={"points": "", "dashed": "--"}.get(line.style, "-"),
+                linewidth={"bold": 1.6, "dashed": 0.8}.get(line.style, 1),
+                marker="o" if is_points or is_sparse else "",
+                markersize=3.5 if is_points else 1.5,
+            )
+            legend += [Key(line.name, colour, "point" if is_points else line.style)] * bool(
+                line.name
+            )
+        axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
+        _label(axes, show.label(chart.x), show.label(chart.y))
+    return Picture(svg.getvalue(), "svg", chart.title, legend)
+
+
+def add_charts(document: Document, charts: Sequence[Chart], show: Display) -> None:
+    pictures = [chart_picture(chart, show) for chart in charts]
+    for first in range(0, len(pictures), 2):
+        document.pictures(*pictures[first : first + 2], height=58)

@@ -19,12 +19,17 @@ def checksums(result: Evaluation) -> list[tuple[str, str]]:
     """The name and SHA-256 of each input file."""
     unit = result.unit
     names = [tested.specimen.record_file for tested in result.tested]
+    names += [coupon.record for coupon in unit.coupons if coupon.id in result.coupon_tests]
     names += [name for specimen in unit.specimens for name in specimen.photographs]
     files = {result.file.path.name: result.file.path}
     files |= {name: result.file.locate(name) for name in [*names, unit.report.logo] if name}
-    for name in filter(None, names):
-        if (path := corrections_file(files[name])).exists():
-            files[corrections_file(Path(name)).as_posix()] = path
+    return file_checksums(files)
+
+
+def file_checksums(files: dict[str, Path]) -> list[tuple[str, str]]:
+    """With the corrections that lie beside any run."""
+    beside = {corrections_file(Path(n)).as_posix(): corrections_file(p) for n, p in files.items()}
+    files = files | {name: path for name, path in beside.items() if path.exists()}
     return [(name, _sha256(path)) for name, path in files.items()]
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from analysis.charts import coupon_charts
+from analysis.report import figures
 from analysis.report.document import Document, Symbols, Text
 from analysis.report.maths import Maths
 from analysis.report.section_drawing import HEIGHT, section_drawing
@@ -60,12 +62,21 @@ def sources(document: Document, result: Evaluation) -> None:
                 "\n".join(filter(None, (_remarks(each), each.notes))),
                 ", ".join(filter(None, (each.direction, each.cut_from))).replace("-", " ")
                 or "not stated",
-                show.number(each.yield_stress, Kind.STRESS),
+                show.number(each.yield_stress, Kind.STRESS) if each.yield_stress else "–",
             ]
             for each in unit.coupons
         ],
         "llwlr",
     )
+
+
+def coupon_records(document: Document, result: Evaluation) -> None:
+    for coupon in result.unit.coupons:
+        if test := result.coupon_tests.get(coupon.id):
+            document.heading(f"Coupon {coupon.id}", 2)
+            notes = [("Notes", " ".join(test.notes))] * bool(test.notes)
+            document.facts([("Record", coupon.record or ""), *test.rows(result.show), *notes])
+            figures.add_charts(document, coupon_charts(test), result.show)
 
 
 def section(document: Document, result: Evaluation) -> None:

@@ -19,6 +19,7 @@ _CHAPTERS = (
     front.first_page,
     front.findings,
     measurements.sources,
+    measurements.coupon_records,
     measurements.section,
     measurements.length,
     testing.setup,
@@ -36,15 +37,21 @@ def render_pdf(result: Evaluation) -> bytes:
         chapter(document, result)
     unit = result.unit
     paper = unit.report.paper or ("letter" if unit.units == "US" else "a4")
-    name = " ".join(str(runs(unit.name)[0]).split())
-    stamps = ["SIMULATED DATA"] * result.simulated + ["INVALID TEST UNIT"] * (not result.valid)
+    kind = "AISI S902-13 stub-column test"
+    return typeset(document, unit.name, kind, paper, result.simulated, not result.valid)
+
+
+def typeset(
+    document: Document, name: str, kind: str, paper: str, simulated: bool, invalid: bool = False
+) -> bytes:
+    name = " ".join(str(runs(name)[0]).split())
     report = {
-        "title": f"{name}: stub-column test report",
-        "running_title": textwrap.wrap(name, 70)[0],
+        "title": f"{name}: {kind}",
+        "running_title": "".join(textwrap.wrap(name, 70)[:1]),
         "paper": {"letter": "us-letter", "a4": "a4"}[paper],
-        "simulated": result.simulated,
-        "stamp": " · ".join(stamps),
-        "footer": f"AISI S902-13 stub-column test · ColumnLab {__version__}",
+        "simulated": simulated,
+        "stamp": " · ".join(["SIMULATED DATA"] * simulated + ["INVALID TEST UNIT"] * invalid),
+        "footer": f"{kind} · ColumnLab {__version__}",
         "blocks": document.blocks,
     }
     files = {

@@ -6,7 +6,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-_LONGEST_CELL = 32767
+from daq.exporting import write_text
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Sheet:
         for column, cell in enumerate(cells):
             place = (self.next_row, column)
             if isinstance(cell, str):
-                self._write_text(place, cell[:_LONGEST_CELL], self._formats[style])
+                write_text(self._sheet, *place, cell, self._formats[style])
             elif isinstance(cell, Formula):
                 self._sheet.write_formula(
                     *place, f"={cell.text}", self._formats["formula"], cell.value
@@ -57,13 +57,6 @@ class Sheet:
                 self._sheet.write_number(*place, cell, self._formats[kind])
         self.next_row += 1
         return self.next_row - 1
-
-    def _write_text(self, place: tuple[int, int], text: str, style: Any) -> None:
-        # XlsxWriter takes text of this form for its own rich-text XML, and would not escape it.
-        if text.startswith("<r>") and text.endswith("</r>"):
-            self._sheet.write_rich_string(*place, text[:1], text[1:2], text[2:], style)
-        else:
-            self._sheet.write_string(*place, text, style)
 
     def header(self, *names: str) -> None:
         self.next_row += bool(self.next_row)

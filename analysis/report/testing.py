@@ -10,7 +10,8 @@ from analysis.s902.evaluation import Evaluation
 from analysis.s902.shortening import intermediate_readings
 from analysis.s902.specimens import Measured, Tested
 from daq.calibration.wording import calibration_text
-from daq.units import Display, Kind
+from daq.record import Record
+from daq.units import Kind
 
 _ROUTINE_EVENTS = ("start", "finish", "phase", "zero", "balance", "control", "reading")
 _MOST_EVENTS = 30
@@ -132,18 +133,9 @@ def _outcome(tested: Tested, result: Evaluation) -> list[tuple[str, Text]]:
             "Fastest rate",
             f"{show.stress(60 * rate / tested.section.A)} a minute" if rate else stated_rate,
         ),
-        ("Alignment", _alignment(measured, show)),
+        ("Alignment", measured.alignment.describe(show)),
         *([("Went on because", excuse)] if (excuse := measured.alignment.excuse) else []),
     ]
-
-
-def _alignment(measured: Measured, show: Display) -> str:
-    check = measured.alignment
-    if not check.deviations:
-        return f"not judged: {check.reason or check.verdict.value}"
-    at = "" if check.load is None else f" at {show.force(check.load)}"
-    gauges = "; ".join(f"{name} {off:+z.1f} %" for name, off in check.deviations.items())
-    return f"{check.verdict.value}{at}, against a limit of {check.limit_percent:g} %: {gauges}"
 
 
 def _loading(document: Document, tested: Tested, measured: Measured, result: Evaluation) -> None:
@@ -179,6 +171,10 @@ def _loading(document: Document, tested: Tested, measured: Measured, result: Eva
         document.pictures(*plots, height=58)
     if record.header.timed:
         document.pictures(figures.load_against_time(name, record, drawn, show), height=40)
+    event_table(document, record)
+
+
+def event_table(document: Document, record: Record) -> None:
     events = [event for event in record.events if event.kind not in _ROUTINE_EVENTS]
     if events:
         rows = [

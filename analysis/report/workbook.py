@@ -96,7 +96,7 @@ def _inputs(sheet: Sheet, result: Evaluation) -> dict[str, str]:
         sheet.row(
             coupon.id,
             0 if coupon.excluded else 1,
-            coupon.yield_stress / show.factor(Kind.STRESS),
+            coupon.yield_stress and coupon.yield_stress / show.factor(Kind.STRESS),
             *(coupon.production_run, coupon.source, coupon.notes, coupon.excluded),
         )
     coupons = range(first, sheet.next_row)

@@ -3,9 +3,11 @@
 import statistics
 from dataclasses import dataclass
 
+from analysis.coupon import CouponTest
 from analysis.s902 import equations, record_checks, setup_checks, unit_checks
 from analysis.s902.appendix_a import AppendixA, appendix_a
 from analysis.s902.basic import Adjustment, Ultimate, adjust, ultimate
+from analysis.s902.coupons import check_coupon_records, read_coupons
 from analysis.s902.findings import Finding, at_most, in_order
 from analysis.s902.specimens import Tested, counted_coupons, read_specimens
 from analysis.sections.properties import Properties, mean_properties
@@ -26,6 +28,7 @@ class Evaluation:
     """None for an invalid unit, as is `appendix_a`, so that nothing can show what is withheld."""
     appendix_a: AppendixA | None
     findings: tuple[Finding, ...]
+    coupon_tests: dict[str, CouponTest]
 
     @property
     def unit(self) -> Unit:
@@ -41,7 +44,8 @@ class Evaluation:
 
     @property
     def simulated(self) -> bool:
-        return any(t.measured and t.measured.record.header.simulated for t in self.tested)
+        runs = (t.measured.record.header.simulated for t in self.tested if t.measured)
+        return any(runs) or any(test.is_simulated for test in self.coupon_tests.values())
 
     @property
     def F_yN(self) -> float:
@@ -90,6 +94,7 @@ class Evaluation:
 
 
 def evaluate(file: UnitFile) -> Evaluation:
+    file, coupon_tests = read_coupons(file)
     unit, show = file.unit, Display(file.unit.units)
     nominal = unit.nominal.section.properties(unit.nominal.perforations)
     tested = read_specimens(file)
@@ -97,6 +102,7 @@ def evaluate(file: UnitFile) -> Evaluation:
     findings = [
         *setup_checks.check_fixture(unit, show),
         *setup_checks.check_coupon_sources(unit),
+        *check_coupon_records(file, coupon_tests),
         *setup_checks.check_descriptions(unit, counted),
         *unit_checks.check_members(unit, counted),
         *unit_checks.check_tolerances(unit, counted, show),
@@ -117,14 +123,16 @@ def evaluate(file: UnitFile) -> Evaluation:
     else:
         curve, more = appendix_a(unit, nominal, counted)
         findings += more
-    return Evaluation(file, nominal, tested, means, adjustment, curve, in_order(findings))
+    return Evaluation(
+        file, nominal, tested, means, adjustment, curve, in_order(findings), coupon_tests
+    )
 
 
 def _means(file: UnitFile, specimens: list[Tested]) -> Ultimate | None:
     unit, coupons = file.unit, counted_coupons(file.unit)
     if not specimens or not coupons:
         return None
-    F_ya = statistics.fmean(coupon.yield_stress for coupon in coupons)
+    F_ya = statistics.fmean(coupon.F_y for coupon in coupons)
     if unit.F_n and not at_most(unit.F_n, F_ya):
         raise InputError(
             f"{file.path}: F_n cannot exceed the mean yield stress, "

@@ -58,7 +58,7 @@ def _tested(file: UnitFile, specimen: Specimen) -> Tested:
     unit = file.unit
     coupons = counted_coupons(unit)
     own = [each for each in coupons if each.production_run == specimen.production_run] or coupons
-    F_y = statistics.fmean(coupon.yield_stress for coupon in own) if own else None
+    F_y = statistics.fmean(coupon.F_y for coupon in own) if own else None
     section = specimen.section.properties(unit.nominal.perforations)
     if specimen.ultimate_load is not None:
         return Tested(specimen, section, specimen.ultimate_load, F_y, None)

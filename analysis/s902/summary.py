@@ -29,7 +29,7 @@ def evaluation_summary(result: Evaluation, stresses: Sequence[float] = ()) -> di
         "simulated": result.simulated,
         "F_n": means.long_stub.F_n if means and means.long_stub else None,
         "P_ua": _mean([tested.P_u for tested in counted]),
-        "F_ya": _mean([coupon.yield_stress for coupon in counted_coupons(result.unit)]),
+        "F_ya": _mean([coupon.F_y for coupon in counted_coupons(result.unit)]),
         "F_yN": result.F_yN,
         "A_a": _mean([tested.section.A for tested in counted]),
         "A_N": result.nominal.A,

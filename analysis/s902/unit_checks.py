@@ -55,13 +55,13 @@ def check_members(unit: Unit, specimens: Sequence[Tested]) -> Iterator[Finding]:
 def check_tolerances(unit: Unit, specimens: Sequence[Tested], show: Display) -> Iterator[Finding]:
     F_yN = unit.nominal.yield_stress
     coupons = counted_coupons(unit)
-    weak = [coupon for coupon in coupons if not at_most(F_yN, coupon.yield_stress)]
-    for coupon in weak or sorted(coupons, key=lambda coupon: coupon.yield_stress)[:1]:
+    weak = [coupon for coupon in coupons if not at_most(F_yN, coupon.F_y)]
+    for coupon in weak or sorted(coupons, key=lambda coupon: coupon.F_y)[:1]:
         yield judged(
             "7.6",
             not weak,
             f"Coupon {coupon.id}{'' if weak else ', the weakest,'} yields at "
-            f"{show.stress(coupon.yield_stress)}; the specified minimum is {show.stress(F_yN)}.",
+            f"{show.stress(coupon.F_y)}; the specified minimum is {show.stress(F_yN)}.",
         )
     if not unit.nominal.tolerances:
         yield not_checked(

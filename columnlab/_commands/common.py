@@ -65,3 +65,7 @@ def typed_option(option: str, text: str, kind: Kind, may_be_zero: bool = False) 
     if value < 0 or (value == 0 and not may_be_zero):
         raise InputError(f"{option}: {text} must be above zero.")
     return value
+
+
+def optional_quantity(option: str, text: str | None, kind: Kind) -> float | None:
+    return None if text is None else typed_option(option, text, kind)

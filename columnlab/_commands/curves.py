@@ -1,3 +1,126 @@
 """Commands that read results off one record's curves: coupon, column."""
 
-COMMANDS: dict[str, object] = {}
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from columnlab._commands.common import (
+    AsJson,
+    RecordArgument,
+    optional_quantity,
+    print_json,
+    print_rows,
+    say,
+)
+from daq.errors import InputError
+from daq.units import Display, Kind
+
+AreaOption = Annotated[str | None, typer.Option(metavar="Q", help="The section's area.")]
+PdfOption = Annotated[Path | None, typer.Option(metavar="FILE.pdf", help="Write a report too.")]
+UnitsOption = Annotated[Literal["US", "SI"] | None, typer.Option(help="To show the results in.")]
+
+
+@contextlib.contextmanager
+def _about(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _tell(rows: Sequence[tuple[str, str]], notes: Sequence[str], is_simulated: bool) -> None:
+    print_rows(rows)
+    for note in (*notes, *["The record is SIMULATED."] * is_simulated):
+        say(note)
+
+
+def coupon(
+    record_path: RecordArgument,
+    area: AreaOption = None,
+    gauge_length: Annotated[
+        str | None, typer.Option(metavar="Q", help="Turns an extension into strain.")
+    ] = None,
+    modulus: Annotated[
+        str | None, typer.Option("--modulus", "--E", metavar="Q", help="E, in place of a fit.")
+    ] = None,
+    method: Annotated[
+        Literal["offset", "yield-point"], typer.Option(help="For the yield stress.")
+    ] = "offset",
+    out: PdfOption = None,
+    units: UnitsOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a tensile coupon's yield stress, tensile strength and E."""
+    from analysis.coupon import METHOD_WORDS, evaluate_coupon
+    from daq.opening import open_record
+
+    given = (
+        optional_quantity("--area", area, Kind.AREA),
+        optional_quantity("--gauge-length", gauge_length, Kind.LENGTH),
+        optional_quantity("--modulus", modulus, Kind.STRESS),
+    )
+    record = open_record(record_path)
+    with _about(record_path):
+        test = evaluate_coupon(record, *given, method)
+    show = Display(units or record.header.display_units)
+    if out:
+        from analysis.charts import coupon_charts
+        from analysis.report.single import write_record_report
+
+        findings = test.rows(show), test.notes, coupon_charts(test)
+        write_record_report(out, "Tensile coupon", record_path, record, *findings, show)
+    if not as_json:
+        _tell(test.rows(show), test.notes, test.is_simulated)
+        return
+    print_json(
+        {
+            "yield_stress": test.yield_stress,
+            "method": METHOD_WORDS[test.method],
+            "offset_yield_stress": test.offset_yield,
+            "upper_yield_stress": test.upper_yield,
+            "tensile_strength": test.tensile_strength,
+            "E": test.line and test.line.E,
+            "simulated": test.is_simulated,
+            "warnings": list(test.notes),
+        }
+    )
+
+
+def column(
+    record_path: RecordArgument,
+    area: AreaOption = None,
+    alignment_load: Annotated[
+        str | None, typer.Option(metavar="Q", help="Judge the alignment at this load.")
+    ] = None,
+    out: PdfOption = None,
+    units: UnitsOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Read a column's record: peak, reversal, Southwell load, alignment, E and yield."""
+    from analysis.column import evaluate_column
+    from daq.opening import open_record
+
+    given = (
+        optional_quantity("--area", area, Kind.AREA),
+        optional_quantity("--alignment-load", alignment_load, Kind.FORCE),
+    )
+    record = open_record(record_path)
+    with _about(record_path):
+        test = evaluate_column(record, *given)
+    show = Display(units or record.header.display_units)
+    if out:
+        from analysis.charts import column_charts
+        from analysis.report.single import write_record_report
+
+        findings = test.rows(show), test.notes, column_charts(test)
+        write_record_report(out, "Column test", record_path, record, *findings, show)
+    if as_json:
+        print_json(test.summary())
+    else:
+        _tell(test.rows(show), test.notes, record.header.simulated)
+
+
+COMMANDS = {"coupon": coupon, "column": column}

@@ -6,18 +6,12 @@ from daq.units import Display
 
 def info(record_path: RecordArgument, as_json: AsJson = False) -> None:
     """Describe a record: its peak load, channels and events."""
-    from analysis.peak import find_peak
+    from analysis.peak import find_peak, peak_warnings
     from daq.opening import open_record
 
     record = open_record(record_path)
     show, peak = Display(record.header.display_units), find_peak(record)
-    warnings = []
-    if peak and peak.spikes:
-        warnings.append(f"The peak is a lone spike. Without it, P_u is {show.force(peak.load)}.")
-    if peak and peak.reversed_sign:
-        warnings.append("The load is mostly negative. Check the load channel's polarity.")
-    if peak and (peak.clipped or peak.gap):
-        warnings.append(f"The load {'is clipped' if peak.clipped else 'has a gap'} at its peak.")
+    warnings = peak_warnings(peak, show) if peak else []
     channels = [
         {
             "name": channel.info.name,

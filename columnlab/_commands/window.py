@@ -55,7 +55,7 @@ def replay(record_path: RecordArgument) -> None:
     require_screen()
     from gui.app import run_replay_window
 
-    run_replay_window(record, record_path.name)
+    run_replay_window(record, record_path)
 
 
 def demo(

@@ -10,10 +10,11 @@ from daq.calibration.base import Calibration
 from daq.calibration.linear import FittedTable
 from daq.draft import Draft
 from daq.errors import InputError
-from daq.importing.table import Column, read_columns
+from daq.importing.records import Source
+from daq.importing.table import Column, Options
 from daq.rig import Rig, RigChannel
 from daq.schema import Location, suggest, validate
-from daq.units import Display, Kind, find_unit
+from daq.units import Display, Kind
 
 # In a table's two columns, the true value is the one of the earlier kind.
 _TRUE_KINDS = (Kind.FORCE, Kind.LENGTH, Kind.STRESS, Kind.STRAIN)
@@ -22,8 +23,10 @@ _READING_WORDS = ("read", "indic", "output", "signal", "raw", "display")
 
 def read_points(path: Path, decimal: str | None = None) -> list[list[str]]:
     """[reading, true value] for each row of a table that has those two columns, with units."""
-    columns = [each for each in read_columns(path, decimal) if find_unit(each.unit)]
-    columns = [each for each in columns if _kind(each) is not Kind.TIME]
+    options = Options(decimal=decimal)
+    columns = [
+        c for c in Source.read(path, options).columns(options) if c.kind not in (None, Kind.TIME)
+    ]
     if len(columns) != 2:
         raise InputError(
             f'{path} needs two columns with units, such as "Load (kN),Reading (mV/V)"; '
@@ -44,13 +47,8 @@ def read_points(path: Path, decimal: str | None = None) -> list[list[str]]:
     ]
 
 
-def _kind(column: Column) -> Kind | None:
-    unit = find_unit(column.unit)
-    return unit.kind if unit else None
-
-
 def _rank(column: Column) -> tuple[int, bool]:
-    kind = _kind(column)
+    kind = column.kind
     is_named_reading = any(word in column.name.lower() for word in _READING_WORDS)
     return _TRUE_KINDS.index(kind) if kind in _TRUE_KINDS else len(_TRUE_KINDS), is_named_reading
 

@@ -34,7 +34,7 @@ def _method(facts: dict[str, Any], info: ChannelInfo) -> str:
     supply = f", excitation {facts['excitation']:g} V" if facts.get("excitation") else ""
     match facts["kind"]:
         case "direct":
-            return f"by the instrument, in {info.raw_units}"
+            return f"by the instrument, in {info.raw_units or 'no stated unit'}"
         case "rated-output":
             zero = f", {facts['zero_output']} unloaded" if facts["zero_output"] else ""
             return f"rated output {facts['output']} at {facts['capacity']}{zero}{supply}"

@@ -7,7 +7,7 @@ from daq.units import Display, Kind
 from gui.forms.fields import Field, choice, pairs, quantity, words
 
 _PICTURES = "Pictures (*.png *.jpg *.jpeg)"
-_RECORDS = "Records (*.h5 *.csv *.txt);;All files (*)"
+_RECORDS = "Records (*)"
 _UNSTATED = "not stated"
 _MEMBER = (
     Field("production_run", "Production run"),
@@ -61,6 +61,11 @@ class UnitFields:
         return [
             Field("id", "Name"),
             self._quantity("yield_stress", "Yield stress", Kind.STRESS),
+            Field("record", "Or: its record", browse=_RECORDS),
+            self._quantity("area", "with its area", Kind.AREA, "from the record"),
+            self._quantity("gauge_length", "and gauge length", Kind.LENGTH, "if it has no strain"),
+            self._quantity("elastic_modulus", "and E", Kind.STRESS, "fitted"),
+            choice("method", "by", "yield-point", default="0.2 % offset"),
             choice(
                 "cut_from",
                 "Cut from",

@@ -6,7 +6,7 @@ from gui.replay_window import ReplayWindow
 
 
 def test_lim_s_column_plays_to_its_peak_and_is_flagged(qtbot):
-    window = ReplayWindow(open_record(LIM_L1), LIM_L1.name)
+    window = ReplayWindow(open_record(LIM_L1), LIM_L1)
     qtbot.addWidget(window)
     numbers, flag = window.view.numbers, window.view.flag
     assert "TOO LOW" in flag.verdict.text()

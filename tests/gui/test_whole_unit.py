@@ -99,7 +99,7 @@ def test_a_new_unit_is_tested_and_reported_by_clicks_alone(tmp_path, operator, m
     assert {"basic", "appendix", "readings"} <= set(user.space.results_page.plot.lines)
     assert user.window.windowTitle().startswith("<b>試験</b> & co")
 
-    replay = ReplayWindow(read_run(tmp_path / "S2.h5"), "S2.h5")
+    replay = ReplayWindow(read_run(tmp_path / "S2.h5"), tmp_path / "S2.h5")
     qtbot.addWidget(replay)
     replay.seek(misaligned[0])
     assert replay.view.flag.verdict.text() == misaligned[1]

@@ -3,6 +3,7 @@ import pytest
 
 from daq.errors import InputError
 from daq.importing.records import import_record
+from daq.importing.table import Options
 from tests.support import CASES, KIP
 
 PLAIN = "Time (s),Load (kN),Shortening (mm)\n0,0,0\n0.5,10.5,0.1\n1,1200.25,0.25\n"
@@ -10,7 +11,7 @@ PLAIN = "Time (s),Load (kN),Shortening (mm)\n0,0,0\n0.5,10.5,0.1\n1,1200.25,0.25
 
 def imported(tmp_path, text, encoding="utf-8", **options):
     (tmp_path / "t.csv").write_bytes(text.encode(encoding))
-    return import_record(tmp_path / "t.csv", **options)
+    return import_record(tmp_path / "t.csv", Options(**options))
 
 
 def test_lim_s_column_has_no_time_base_and_four_gauges():
@@ -79,10 +80,9 @@ def test_a_set_point_and_a_frame_s_stroke_are_not_measurements(tmp_path):
     ("text", "message"),
     [
         ("", "no table"),
-        ("Load,Shortening\n1,2\n", "header with units"),
+        ("A,B\n1,2\n", "header with units"),
         ("Load,Shortening (mm)\n1,2\n", '"Load" has no unit'),
         ("Load (tons),Shortening (mm)\n1,2\n", 'unknown unit "tons"'),
-        ("Time (s),Shortening (mm)\n1,2\n", "no load column"),
         (PLAIN.replace("10.5", "1O.5"), 'line 3: "1O.5" under "Load"'),
         (PLAIN.replace("0,0,0", "O,O,O"), "line 2"),
         (PLAIN.replace("10.5", "10,5"), "line 3: there are more values"),
@@ -101,7 +101,7 @@ def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, text, message):
 
 def test_options_settle_a_doubt(tmp_path):
     assert imported(tmp_path, "Load (N);D (mm)\n1,250;2\n", decimal=",").peak_load == 1.25
-    assert imported(tmp_path, "A (kN),B (kN)\n1,2\n", load="B").peak_load == 2000
+    assert imported(tmp_path, "A (kN),B (kN)\n1,2\n", roles={"B": "load"}).peak_load == 2000
 
 
 def test_only_like_displacements_are_averaged(tmp_path):

@@ -1,0 +1,58 @@
+"""The short report of one column's record, or of one coupon's."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from analysis.charts import Chart
+from analysis.report import figures
+from analysis.report.document import Document, runs
+from analysis.report.inputs import file_checksums
+from analysis.report.pdf import typeset
+from analysis.report.testing import event_table
+from daq.calibration.wording import calibration_text
+from daq.errors import InputError
+from daq.files import make_folder, replace_file
+from daq.record import Record
+from daq.units import Display
+from daq.version import __version__
+
+
+def write_record_report(
+    out: Path,
+    title: str,
+    source: Path,
+    record: Record,
+    rows: Sequence[tuple[str, str]],
+    notes: Sequence[str],
+    charts: Sequence[Chart],
+    show: Display,
+) -> None:
+    if out.suffix.lower() != ".pdf":
+        raise InputError(f"{out}: this report's name must end in .pdf.")
+    header, document = record.header, Document()
+    name = str(header.specimen.get("id") or header.source.get("specimen") or source.stem)
+    document.add(
+        "letterhead",
+        logo=None,
+        laboratory=runs("Test report"),
+        address=runs(""),
+        references=[runs(f"Recorded {header.started[:10]}" if header.started else "")],
+        title=title,
+        name=runs(name),
+    )
+    document.heading("Results")
+    document.table(["Result", "Value"], rows, "lw")
+    for note in notes:
+        document.paragraph(note)
+    document.heading("Plots")
+    figures.add_charts(document, charts, show)
+    document.heading("The record")
+    channels = [(each.name, each.role, calibration_text(each)) for each in header.channels]
+    document.table(["Channel", "Role", "Calibration"], channels, "llw")
+    event_table(document, record)
+    document.paragraph(f"Evaluated by ColumnLab {__version__} from:")
+    document.table(["File", "SHA-256"], file_checksums({source.name: source}), "wh")
+    paper = "letter" if show.system == "US" else "a4"
+    content = typeset(document, name, title, paper, header.simulated)
+    make_folder(out.parent)
+    replace_file(out, content)
