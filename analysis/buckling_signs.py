@@ -49,7 +49,7 @@ def _reversal_load(strain: Floats, load: Floats) -> float | None:
     """The load at a gauge's greatest compression, once it has fallen back under a greater one."""
     known = np.isfinite(strain)
     strain, load = strain[known], load[known]
-    if len(strain) < 4:
+    if len(strain) < 4 or strain.max() - strain[-1] <= _LEAST_FALL:
         return None
     sigma, strain = _scatter(strain), smoothed(despiked(strain), len(strain) // 100)
     top = int(strain.argmax())

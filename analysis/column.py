@@ -15,7 +15,7 @@ from analysis.alignment import (
     alignment_on_reaching,
 )
 from analysis.buckling_signs import Reversal, Southwell, first_reversal, rising_load, southwell
-from analysis.peak import Peak, find_peak, peak_warnings
+from analysis.peak import Peak, find_peak, record_warnings
 from analysis.signals import mean_at
 from analysis.stress_strain import (
     YIELD_OFFSET,
@@ -149,7 +149,7 @@ def evaluate_column(
     peak, show = find_peak(record), Display(record.header.display_units)
     if peak is None or record.peak_load is None:
         raise InputError("The record has no load above zero. Check its load column and its sign.")
-    notes = peak_warnings(peak, show)
+    notes = record_warnings(record, peak, show)
     if area is None and (stored := record.header.specimen.get("area_mm2")):
         area = float(stored)
         notes += [f"The area, {show.area(area)}, is from the file."] * (record.status == "imported")

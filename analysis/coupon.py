@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from analysis.peak import record_warnings
 from analysis.signals import mean_at, noise
 from analysis.stress_strain import YIELD_OFFSET, Curve, ElasticLine, elastic_line, offset_stress
 from daq.errors import InputError
@@ -69,8 +70,8 @@ def evaluate_coupon(
     method: Method = "offset",
 ) -> CouponTest:
     sources: list[str] = []
-    notes: list[str] = []
     show = Display(record.header.display_units)
+    notes = record_warnings(record, None, show)
     source, stress = _stress(record, area, sources, show)
     strain = _strain(record, source.time, gauge_length, sources, show)
     if strain is None or stress is None:

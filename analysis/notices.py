@@ -10,6 +10,7 @@ from analysis.signals import mean_at, noise
 from daq.record import Floats, Record
 
 _OFFSET = 10e-6
+_MOST_SAMPLES = 1000
 # The straight part is fitted over this stretch of mean strain, from where loading began.
 _STRAIGHT_SPAN = 300e-6
 
@@ -28,7 +29,9 @@ def notices(record: Record, time: float) -> list[Notice]:
     peak = find_peak(record)
     if peak is None:
         return []
-    times, load = rising_load(record, peak)
+    times, load = (
+        each[:: -(len(each) // _MOST_SAMPLES + 1)][::-1] for each in rising_load(record, peak)
+    )
     gauges = record.with_role("strain")
     found = []
     if (limit := _proportional_limit(mean_at(gauges, times), load)) is not None:

@@ -67,14 +67,17 @@ def find_peak(record: Record) -> Peak | None:
     )
 
 
-def peak_warnings(peak: Peak, show: Display) -> list[str]:
+def record_warnings(record: Record, peak: Peak | None, show: Display) -> list[str]:
+    harmed = [event.message for event in record.events if event.kind in ("altered", "damaged")]
+    if peak is None:
+        return harmed
     warnings = {
         f"The peak is a lone spike. Without it, P_u is {show.force(peak.load)}.": peak.spikes,
         "The load is mostly negative. Check the load channel's polarity.": peak.reversed_sign,
         "The load is clipped at its peak.": peak.clipped,
         "The load has a gap at its peak.": peak.gap and not peak.clipped,
     }
-    return [text for text, applies in warnings.items() if applies]
+    return harmed + [text for text, applies in warnings.items() if applies]
 
 
 def _has_failed(record: Record, time: Floats, value: Floats, top: int) -> bool:

@@ -9,10 +9,11 @@ from analysis.signals import mean_at, noise, thinned
 from daq.control.states import State
 from daq.record import Channel, Floats, Header, Phase, Record
 
-_POINTS_TO_A_CURVE = 3000
+_POINTS_TO_A_CURVE = 1200
 # Long enough to even out the strokes of a hand pump.
 _RATE_SPAN = 8.0
 _FEWEST_FOR_A_RATE = 12
+_VISIBLE = 0.01
 
 Curve = tuple[Floats, Floats]
 
@@ -145,10 +146,28 @@ def _instrument_states(record: Record, time: float) -> dict[str, str]:
     return states
 
 
-def curves(record: Record, time: float = np.inf) -> Curves:
+def curve_tips(record: Record) -> Floats:
+    """Each channel's latest value, as a share of what an ordinary plot of it spans."""
+    schedule = record.header.schedule
+    spans = {
+        "load": schedule.expected_load if schedule else 10_000.0,
+        "strain": 1e-3,
+        "shortening": 1.0,
+    }
+    drawn = [each for each in record.channels if each.info.role in spans and len(each.value)]
+    return np.array([each.value[-1] / spans[each.info.role] for each in drawn])
+
+
+def has_moved(before: Floats, tips: Floats) -> bool:
+    return len(before) != len(tips) or not np.allclose(before, tips, 0, _VISIBLE, equal_nan=True)
+
+
+def curves(
+    record: Record, time: float = np.inf, since: float = -np.inf, points: int = _POINTS_TO_A_CURVE
+) -> Curves:
     """From the last zero up to `time`, on the load's own time base so that its peak is drawn."""
-    start = record.last_zero(time)
-    whole = record.load.between(-np.inf, time) if record.load else None
+    start = max(record.last_zero(time), since)
+    whole = record.load.between(since, time) if record.load else None
     loads = whole.between(start, time) if whole else None
     gauges, transducers = (
         tuple(channel.between(start, time) for channel in record.with_role(role))
@@ -160,10 +179,10 @@ def curves(record: Record, time: float = np.inf) -> Curves:
             return np.empty(0), np.empty(0)
         # A typed gauge is drawn only where it was read.
         times = next((each.time for each in channels if each.info.is_typed), loads.time)
-        x, load = thinned(_POINTS_TO_A_CURVE, mean_at(channels, times), loads.at(times))
+        x, load = thinned(points, mean_at(channels, times), loads.at(times))
         return x, load
 
-    times, history = thinned(_POINTS_TO_A_CURVE, whole.time, whole.value) if whole else curve(())
+    times, history = thinned(points, whole.time, whole.value) if whole else curve(())
     return Curves(
         gauges={gauge.info.name: curve((gauge,)) for gauge in gauges},
         mean_strain=curve(gauges),

@@ -10,15 +10,16 @@ _FEWEST_TO_FILTER = 100
 
 def noise(values: Floats) -> float:
     """The standard deviation of the noise, from second differences so that a ramp adds nothing."""
-    wiggles = np.abs(np.diff(values[np.isfinite(values)], 2))
+    values = values[np.isfinite(values)]
+    wiggles = np.abs(np.diff(values, 2))
     if len(wiggles) < 20:
         return 0.0
     # The median is 0 for a coarse indicator; the upper share takes in a sparse record's corners.
     estimates = np.quantile(wiggles, [0.5, 0.8]) / [0.6745, 1.2816] / np.sqrt(6)
     # Sparser still, nearly every sample is a corner, and only the holds show the noise.
-    at_rest = np.quantile(np.abs(np.diff(values[np.isfinite(values)])), 0.1) / 0.1257 / np.sqrt(2)
+    at_rest = np.quantile(np.abs(np.diff(values)), 0.1) / 0.1257 / np.sqrt(2)
     estimates = np.append(estimates, at_rest)
-    span = float(np.ptp(values[np.isfinite(values)]))
+    span = float(np.ptp(values))
     real = estimates[estimates > 1e-9 * span]
     return float(real.min()) if len(real) else 0.0
 
@@ -42,6 +43,8 @@ def mean_at(channels: tuple[Channel, ...], times: Floats) -> Floats:
     """NaN wherever any channel has no value: a mean of the rest would jump."""
     if not channels:
         return np.full(len(times), np.nan)
+    if len(channels) == 1:
+        return channels[0].at(times)
     return np.asarray(np.mean([channel.at(times) for channel in channels], axis=0))
 
 
@@ -60,10 +63,14 @@ def thinned(limit: int, *series: Floats) -> tuple[Floats, ...]:
     for values in series:
         buckets = values[:whole].reshape(-1, size)
         missing = np.isnan(buckets)
+        if not missing.any():
+            keep += [starts + buckets.argmax(axis=1), starts + buckets.argmin(axis=1)]
+            continue
         keep.append(starts + np.where(missing, -np.inf, buckets).argmax(axis=1))
         keep.append(starts + np.where(missing, np.inf, buckets).argmin(axis=1))
         keep.append((starts + missing.argmax(axis=1))[missing.any(axis=1)])
-    kept = np.unique(np.concatenate(keep))
+    kept = np.zeros(count, bool)
+    kept[np.concatenate(keep)] = True
     return tuple(values[kept] for values in series)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from analysis.unit_edits import hand_over_run
 from columnlab._examples import copy_examples
 from daq.record import ROLE_UNITS, Channel, ChannelInfo, Header, Record, Role
-from daq.storage.run_file import save_record
+from daq.storage.run_writer import save_record
 from simulators.bench import GAUGES, POUND_FORCE, TRANSDUCERS, Bench
 from simulators.specimen import stock_column
 

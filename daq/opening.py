@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from daq.corrections import corrected
+from daq.corrections import corrected, corrections_file
 from daq.importing.records import import_record
 from daq.importing.table import Options
+from daq.playback import Playback
 from daq.record import Record
-from daq.storage.run_file import is_hdf5, read_run
+from daq.storage.run_file import is_hdf5, play_run, read_run
 
 
 def is_run(path: Path) -> bool:
@@ -15,3 +16,9 @@ def is_run(path: Path) -> bool:
 
 def open_record(path: Path, options: Options | None = None) -> Record:
     return corrected(read_run(path), path) if is_run(path) else import_record(path, options)
+
+
+def open_playback(path: Path) -> Playback:
+    if is_run(path) and not corrections_file(path).exists():
+        return play_run(path)
+    return Playback.of(open_record(path))

@@ -31,6 +31,7 @@ OVERLOAD_MARK = 9.9e37
 
 # Spools store samples in exactly this layout: changing it changes the spool format.
 SAMPLE = np.dtype([("time", "<f8"), ("raw", "<f8"), ("value", "<f8"), ("cause", "u1")])
+_ALL_ROWS = slice(None)
 Samples = NDArray[np.void]
 Block = tuple[int, Samples]
 """A channel's place in the header, and some of its samples."""
@@ -87,6 +88,7 @@ class Header(_Stored):
     """False when the source had no time column: `time` then counts rows from 0."""
     simulated: bool = False
     speed: float = 1.0
+    kept_awake: bool = False
     display_units: System = "SI"
     alignment: AlignmentRule = AlignmentRule()
     schedule: Schedule | None = None
@@ -127,10 +129,10 @@ class Channel:
     def from_samples(cls, info: ChannelInfo, samples: Samples) -> Self:
         return cls(info, **{field: samples[field].copy() for field in SAMPLE.names or ()})
 
-    def samples(self) -> Samples:
-        samples = np.empty(len(self.time), SAMPLE)
+    def samples(self, rows: slice | np.ndarray = _ALL_ROWS) -> Samples:
+        samples = np.empty(len(self.time[rows]), SAMPLE)
         for field in SAMPLE.names or ():
-            samples[field] = getattr(self, field)
+            samples[field] = getattr(self, field)[rows]
         return samples
 
     def between(self, start: float, end: float) -> Self:

@@ -105,7 +105,7 @@ class Conversion(Table):
     def convert(self, raw: Floats, zero: float | None) -> Floats:
         """Values in inner units. `zero` is the raw reading that is to give 0."""
         if self.calibration is None:
-            return self.polarity * self._factor * (raw - (zero or 0.0))
+            return self.polarity * self._factor * (raw - zero if zero else raw)
         with np.errstate(all="ignore"):
             return self.calibration.apply(
                 raw * self._factor, None if zero is None else zero * self._factor, self.polarity

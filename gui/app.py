@@ -8,8 +8,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication
 
 from daq.files import make_folder
+from daq.playback import Playback
 from daq.processes import log_file
-from daq.record import Record
 from gui.main_window import MainWindow
 from gui.preferences import theme, use_theme
 from gui.replay_window import ReplayWindow
@@ -43,9 +43,9 @@ def run_main_window(unit_path: Path | None, starters: Starters) -> None:
     application.exec()
 
 
-def run_replay_window(record: Record, path: Path) -> None:
+def run_replay_window(playback: Playback, path: Path) -> None:
     application = _application()
-    window = ReplayWindow(record, path)
+    window = ReplayWindow(playback, path)
     window.show()
     window.toggle()
     application.exec()

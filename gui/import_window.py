@@ -13,8 +13,9 @@ from daq.importing.mappings import remember, with_remembered
 from daq.importing.records import Source
 from daq.importing.roles import propose_uses
 from daq.importing.table import USES, Options
+from daq.playback import Playback
 from daq.record import Record
-from daq.storage.run_file import check_new_run_path, save_record
+from daq.storage.run_writer import check_new_run_path, save_record
 from daq.units import Display
 from gui.tasks import Tasks
 from gui.widgets import STRETCH, Banner, TextTable, Tone, button, column, label, row, stretched
@@ -25,7 +26,7 @@ _MARKS = {"Decimal mark: as found": None, "Decimal point": ".", "Decimal comma":
 
 class ImportWindow(QWidget):
     imported = Signal(object, object)
-    """The record, and the file that holds it."""
+    """The record's playback, and the file that holds it."""
     _progress = Signal(float)
 
     def __init__(self, path: Path) -> None:
@@ -140,16 +141,16 @@ class ImportWindow(QWidget):
         record, options = self.record, self._options
         table, keep = self._source.tables[self.specimens.currentIndex()], self.keep.isChecked()
 
-        def store() -> Path:
+        def store() -> tuple[Playback, Path]:
             if keep:
                 remember(table, options)
             if run is None:
-                return self._path
+                return Playback.of(record), self._path
             check_new_run_path(run)
-            return save_record(record, run)
+            return Playback.of(record), save_record(record, run)
 
-        def done(path: Path) -> None:
-            self.imported.emit(record, path)
+        def done(stored: tuple[Playback, Path]) -> None:
+            self.imported.emit(*stored)
             self.close()
 
         self.tasks.run("Saving…", store, done)

@@ -13,8 +13,8 @@ from analysis.unit_edits import blank_unit
 from daq.draft import Draft
 from daq.errors import ColumnLabError
 from daq.files import free_name
-from daq.opening import is_run, open_record
-from daq.record import Record
+from daq.opening import is_run, open_playback
+from daq.playback import Playback
 from daq.storage.sealing import abandoned_spools, recover
 from gui import preferences
 from gui.import_window import ImportWindow
@@ -222,11 +222,13 @@ class MainWindow(QMainWindow):
 
     def replay(self, path: Path) -> None:
         self.tasks.run(
-            "Reading the record…", partial(open_record, path), lambda r: self._show_replay(r, path)
+            "Reading the record…",
+            partial(open_playback, path),
+            lambda r: self._show_replay(r, path),
         )
 
-    def _show_replay(self, record: Record, path: Path) -> None:
-        window = ReplayWindow(record, path)
+    def _show_replay(self, playback: Playback, path: Path) -> None:
+        window = ReplayWindow(playback, path)
         self.replays = [*(each for each in self.replays if each.isVisible()), window]
         window.show()
         window.toggle()

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QSizePolicy, QWidget
 
 from daq.record import Floats
 from daq.units import Axis, Display, Kind
+from gui.quick_line import QuickLine
 from gui.widgets import bare, button, column, label, row
 
 _FEW_POINTS = 60
@@ -28,6 +29,8 @@ class Look:
 
 
 class Plot(QWidget):
+    zoomed = Signal()
+
     def __init__(self, x: Axis, y: Axis, legend_corner: tuple[int, int] = (-8, -8)) -> None:
         super().__init__()
         self._quantities = {"bottom": x, "left": y}
@@ -49,11 +52,12 @@ class Plot(QWidget):
             self._item.addItem(hair, ignoreBounds=True)
             hair.hide()
         self.view.scene().sigMouseMoved.connect(self._point_at)
+        self._item.getViewBox().sigRangeChangedManually.connect(lambda: self.zoomed.emit())
         self.cursor_text = label(_HINT)
         self.cursor_text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         tools = row(
             self.cursor_text,
-            button("Show all", self._item.enableAutoRange),
+            button("Show all", self._show_all),
             button("Save picture…", self._save),
         )
         self.setLayout(bare(column(self.view, bare(tools, 1)), 1))
@@ -70,6 +74,20 @@ class Plot(QWidget):
         self._item.enableAutoRange()
         self._restyle()
 
+    @property
+    def box(self) -> tuple[tuple[float, float], tuple[float, float]] | None:
+        """What is in view, in inner units; None while all is shown."""
+        view = self._item.getViewBox()
+        if all(view.autoRangeEnabled()):
+            return None
+        across, up = (self._show.scale(axis)[1] for axis in self._quantities.values())
+        (left, right), (bottom, top) = view.viewRange()
+        return (left * across, right * across), (bottom * up, top * up)
+
+    def _show_all(self) -> None:
+        self._item.enableAutoRange()
+        self.zoomed.emit()
+
     def remove(self, prefix: str) -> None:
         for key in [key for key in self.lines if key.startswith(prefix)]:
             self._item.removeItem(self.lines.pop(key))
@@ -78,10 +96,8 @@ class Plot(QWidget):
     def draw(self, key: str, x: Floats, y: Floats, look: Look) -> None:
         """Adds the line `key`, or moves it."""
         if key not in self.lines:
-            self.lines[key], self._looks[key] = (
-                self._item.plot(name=html.escape(look.name) or None),
-                look,
-            )
+            self.lines[key], self._looks[key] = QuickLine(html.escape(look.name) or None), look
+            self._item.addItem(self.lines[key])
             self.lines[key].setZValue(-1 if look.style == "dashed" else 0)
             self._colour(key)
         factors = [self._show.scale(axis)[1] for axis in self._quantities.values()]
@@ -91,6 +107,10 @@ class Plot(QWidget):
         self.lines[key].setData(
             x / factors[0], y / factors[1], connect="finite", symbol="o" if dotted else None
         )
+
+    def settle(self) -> None:
+        """Finds the new range now; left to the painting, it would ask for a second one."""
+        self._item.getViewBox().prepareForPaint()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

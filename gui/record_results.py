@@ -79,7 +79,8 @@ class RecordResults(QWidget):
         self._source, self._show = (record, path), show
         for name, (kind, _) in _INPUTS.items():
             self._labels[name].setText(f"{name} ({show.unit(kind)})")
-        self.fields["Area"].setText("" if area is None else f"{area / show.factor(Kind.AREA):.6g}")
+        if area is not None:
+            self.fields["Area"].setText(f"{area / show.factor(Kind.AREA):.6g}")
         self._refresh()
 
     def _given(self, name: str) -> float | None:

@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QComboBox, QFileDialog, QSizePolicy, QSlider, QTabWidget, QWidget
 
+from daq.errors import ColumnLabError
 from daq.exporting import export_record
-from daq.record import Record
+from daq.playback import Playback
 from daq.units import Display
 from gui.live.record_view import RecordView
 from gui.record_results import RecordResults
@@ -33,12 +34,12 @@ _COMFORTABLE_LENGTH = 60.0
 class ReplayWindow(QWidget):
     """The slider counts the load's samples, so every stop shows a reading that was taken."""
 
-    def __init__(self, record: Record, path: Path) -> None:
+    def __init__(self, playback: Playback, path: Path) -> None:
         super().__init__()
         self.setWindowTitle(f"{path.name} – ColumnLab")
-        self._record, self._path = record, path
-        times = (record.load or record.channels[0]).time
-        self._times = times if len(times) else np.zeros(1)
+        self._playback, self._path = playback, path
+        record = self._record = playback.overview
+        self._times = playback.stops()
         self._time = float(self._times[0])
         self._ticked = 0.0
         self._timer = QTimer(self, interval=_FRAME_MS)
@@ -48,7 +49,7 @@ class ReplayWindow(QWidget):
         self.view = RecordView(self.tasks)
         self.event_text = label(points=11)
         self.event_text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.view.reset(Display(record.header.display_units), record.header)
+        self.view.reset(Display(record.header.display_units), record.header, playback.between)
         self.play_button = button("Play", self.toggle, "Space")
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(len(self._times) - 1)
@@ -87,6 +88,8 @@ class ReplayWindow(QWidget):
         self.setLayout(stretched(column(banner, self.messages, self.tabs), 0, 0, 1))
         if record.header.simulated:
             banner.tell("SIMULATED: this run was recorded on a simulated bench.", "caution", "")
+        if altered := record.last_event("altered", "damaged"):
+            self.messages.tell(altered.message)
         give_first_size(self)
         self._moved(0)
         self.slider.setFocus()
@@ -96,7 +99,11 @@ class ReplayWindow(QWidget):
         if not self._has_results:
             self._has_results = True
             show = Display(self._record.header.display_units)
-            self.results.set_record(self._record, self._path, show)
+            self.tasks.run(
+                "Reading…",
+                self._playback.whole,
+                lambda r: self.results.set_record(r, self._path, show),
+            )
 
     def _export(self) -> None:
         offered = str(self._path.with_name(f"{self._path.stem}-export.xlsx"))
@@ -105,7 +112,7 @@ class ReplayWindow(QWidget):
             self.tasks.run(
                 "Exporting…",
                 lambda: export_record(
-                    self._record, Path(name), Display(self._record.header.display_units)
+                    self._playback.whole(), Path(name), Display(self._record.header.display_units)
                 ),
                 lambda _: self.messages.tell(f"Wrote {name}.", "good"),
             )
@@ -140,7 +147,12 @@ class ReplayWindow(QWidget):
         self.slider.setValue(int(np.searchsorted(self._times, time, "right")) - 1)
         self.slider.blockSignals(False)
         self._time = time
-        self.view.show_record(self._record, time)
+        try:
+            self.view.show_record(self._playback.moment(time), time)
+        except ColumnLabError as error:
+            self.pause()
+            self.view.show_ended()
+            self.messages.tell(str(error))
         passed = [event for event in self._record.events if event.time <= time]
         self.event_text.setText(passed[-1].message if passed else "")
         if self._record.header.timed:

@@ -30,6 +30,7 @@ class Gsv8(Device):
         self.integer_bytes = 0
         """2 or 3, for integers in place of floats."""
         self.frames_sent = 0
+        """Since it was last told to start."""
         self.reset()
 
     def reset(self) -> None:
@@ -62,7 +63,7 @@ class Gsv8(Device):
         if command == 0x3B:
             return self._frame()
         if command in (0x23, 0x24):
-            self._is_streaming = command == 0x24
+            self._is_streaming, self.frames_sent = command == 0x24, 0
             return _reply()
         if command == 0x8B and len(parameters) == 4:
             self.rate, self.rate_writes = struct.unpack(">f", parameters)[0], self.rate_writes + 1

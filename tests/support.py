@@ -21,7 +21,7 @@ import tomlkit
 from analysis.s902.evaluation import evaluate
 from analysis.unit import load_unit
 from daq.record import ROLE_UNITS, Cause, Channel, ChannelInfo, Event, Header, Record
-from daq.storage.run_file import save_record
+from daq.storage.run_writer import save_record
 from simulators.device import Device
 from simulators.jack import Jack
 from simulators.specimen import Specimen

@@ -70,7 +70,8 @@ def import_file(
     """Turn another program's record into a run."""
     from daq.importing.records import import_record
     from daq.importing.table import USES, Options
-    from daq.storage.run_file import check_new_run_path, is_hdf5, save_record
+    from daq.storage.run_file import is_hdf5
+    from daq.storage.run_writer import check_new_run_path, save_record
 
     if is_hdf5(file):
         raise InputError(

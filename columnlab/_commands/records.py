@@ -1,17 +1,23 @@
 """Commands on one run."""
 
-from columnlab._commands.common import AsJson, RecordArgument, print_json, print_rows, say
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from columnlab._commands.common import AsJson, RecordArgument, print_json, print_rows, say, warn
+from daq.errors import InputError
 from daq.units import Display
 
 
 def info(record_path: RecordArgument, as_json: AsJson = False) -> None:
     """Describe a record: its peak load, channels and events."""
-    from analysis.peak import find_peak, peak_warnings
+    from analysis.peak import find_peak, record_warnings
     from daq.opening import open_record
 
     record = open_record(record_path)
     show, peak = Display(record.header.display_units), find_peak(record)
-    warnings = peak_warnings(peak, show) if peak else []
+    warnings = record_warnings(record, peak, show)
     channels = [
         {
             "name": channel.info.name,
@@ -47,4 +53,27 @@ def info(record_path: RecordArgument, as_json: AsJson = False) -> None:
     )
 
 
-COMMANDS = {"info": info}
+def verify(
+    runs: Annotated[list[Path], typer.Argument(metavar="RUN.h5...")], as_json: AsJson = False
+) -> None:
+    """Check that runs are whole, and have not been edited since they were sealed."""
+    from daq.storage import run_file
+
+    outcomes = []
+    for run in runs:
+        try:
+            outcomes.append({"path": str(run), "sha256": run_file.verify(run), "error": None})
+        except InputError as error:
+            outcomes.append({"path": str(run), "sha256": None, "error": str(error)})
+            warn(str(error))
+        else:
+            if not as_json:
+                say(f"{run} is as it was sealed. SHA-256: {outcomes[-1]['sha256']}")
+    is_sound = not any(outcome["error"] for outcome in outcomes)
+    if as_json:
+        print_json({"ok": is_sound, "runs": outcomes})
+    if not is_sound:
+        raise typer.Exit(InputError.exit_code)
+
+
+COMMANDS = {"info": info, "verify": verify}

@@ -49,13 +49,13 @@ def _run_window(first_unit: Callable[[contextlib.ExitStack], Path | None]) -> No
 
 def replay(record_path: RecordArgument) -> None:
     """Play a record in the window."""
-    from daq.opening import open_record
+    from daq.opening import open_playback
 
-    record = open_record(record_path)
+    playback = open_playback(record_path)
     require_screen()
     from gui.app import run_replay_window
 
-    run_replay_window(record, record_path)
+    run_replay_window(playback, record_path)
 
 
 def demo(

@@ -129,6 +129,11 @@ class Controller:
             message = f"THE FRAME MAY STILL BE MOVING: {failure}. Use its emergency stop."
             self._bench.log(Event(time=now, kind="alarm", message=message))
 
+    def interrupt(self, now: float, why: str) -> None:
+        """Stops a frame that is armed. One that is not has nothing to latch."""
+        if self.is_driving:
+            self.stop(now, why)
+
     def reset(self, now: float) -> None:
         self._require(Trigger.RESET)
         if self.stop_is_pending:

@@ -70,7 +70,7 @@ class Reading:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Readings:
-    """Many readings of one input, from a device too fast to take them one by one."""
+    """Many readings of one input, in time order, from a device too fast to take them singly."""
 
     input: int
     time: Floats

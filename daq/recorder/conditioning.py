@@ -31,23 +31,27 @@ class Conditioner:
         self._last_fault: dict[Cause, float] = {}
 
     def condition(self, readings: Reading | Readings) -> tuple[Samples, list[Event]]:
-        samples = np.empty(np.size(readings.time), SAMPLE)
-        raw = np.atleast_1d(np.asarray(readings.raw, float))
-        cause = np.array(readings.cause, np.uint8, ndmin=1)
-        time = np.maximum.accumulate(np.maximum(np.atleast_1d(readings.time), self.latest_time))
-        events = self._remarks(float(time[-1]), cause, readings.detail) if readings.detail else []
+        if isinstance(readings, Reading):
+            time = np.array([max(readings.time, self.latest_time)], float)
+            raw, cause = np.array([readings.raw], float), np.array([readings.cause], np.uint8)
+        else:
+            time, raw, cause = readings.time, readings.raw, readings.cause.copy()
+            time = np.maximum(time, self.latest_time) if time[0] < self.latest_time else time
+        samples = np.empty(len(time), SAMPLE)
+        has_news = readings.detail and (isinstance(readings, Reading) or np.count_nonzero(cause))
+        events = self._remarks(float(time[-1]), cause, readings.detail) if has_news else []
         if self._zero is None and self.channel.needs_balance:
             for first in np.flatnonzero((cause == Cause.NONE) & np.isfinite(raw))[:1]:
                 events.append(self.set_zero(float(raw[first]), float(time[first]), "balance"))
         value = self.channel.convert(raw, self._zero)
-        if cause.any() or not np.isfinite(value).all():
+        if np.count_nonzero(cause) or not math.isfinite(np.add.reduce(value)):
             cause[~np.isfinite(value) & (cause == Cause.NONE)] = Cause.OVERLOAD
             value[cause != Cause.NONE] = np.nan
             self.has_read |= not cause.all()
             self._recent.clear()
         else:
             self.has_read = True
-            self._recent.append((float(time[-1]), float(raw.mean())))
+            self._recent.append((float(time[-1]), float(np.add.reduce(raw)) / len(raw)))
         samples["time"], samples["raw"], samples["value"], samples["cause"] = (
             time,
             raw,

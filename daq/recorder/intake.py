@@ -12,7 +12,7 @@ from daq.control.guards import Signals
 from daq.drivers.base import Reading, Readings
 from daq.drivers.typed import Typed
 from daq.errors import DeviceError, InputError
-from daq.record import Block, ChannelInfo, Event, Role, Samples
+from daq.record import SAMPLE, Block, ChannelInfo, Event, Role, Samples
 from daq.recorder.conditioning import Conditioner
 from daq.rig import Rig
 
@@ -74,7 +74,12 @@ class Intake:
         with self._lock:
             samples, self._samples = self._samples, defaultdict(list)
             events, self._events = self._events, []
-        return [(place, np.concatenate(parts)) for place, parts in samples.items()], events
+        # Joined as bytes, which is many times faster than field by field.
+        joined = {
+            place: b"".join(part.view(np.uint8).data for part in parts)
+            for place, parts in samples.items()
+        }
+        return [(place, np.frombuffer(data, SAMPLE)) for place, data in joined.items()], events
 
     def zero(self, roles: list[Role]) -> list[str]:
         """Gives the channels that had no reading to zero."""

@@ -1,8 +1,10 @@
 """The recorder: instruments in, spool out, about ten commits a second."""
 
 import contextlib
+import hashlib
 import math
 import sqlite3
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -10,6 +12,7 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
+import filelock
 from pydantic import BaseModel
 
 from daq.bench_control import BenchControl
@@ -18,20 +21,30 @@ from daq.clock import Clock
 from daq.control.controller import Controller
 from daq.control.loop import ControlLoop
 from daq.control.schedule import Schedule
+from daq.drivers.links import serial_port
 from daq.errors import ColumnLabError, DeviceError, reason
+from daq.processes import home
 from daq.record import AlignmentRule, Block, Event, Header, phase_event
 from daq.recorder.acquisition import Acquisition
 from daq.recorder.commands import Commands
 from daq.recorder.intake import Intake
 from daq.recorder.pipe import CommandServer, Message
+from daq.recorder.watch import Watch, kept_awake
 from daq.rig import load_rig
-from daq.storage.run_file import check_new_run_path
+from daq.storage.run_writer import check_new_run_path
 from daq.storage.sealing import Sealed, seal
 from daq.storage.spool import Spool, SpoolWriter, spool_folder
 from daq.units import System
 
 COMMIT_INTERVAL = 0.1
 _LONGEST_WAIT_FOR_COMMIT = 1.0
+_LOCK_WAIT = 1.0
+_WHY = {
+    "disk": "readings are not reaching the disk",
+    "stalled": "readings are not reaching the disk",
+    "folder": "the run's folder has gone",
+    "clock": "the computer's clock jumped",
+}
 
 
 class Job(BaseModel):
@@ -79,8 +92,11 @@ class Recorder:
     def start(self) -> Spool:
         """Connects every instrument and opens the spool, or raises and leaves nothing behind."""
         with contextlib.ExitStack() as undo:
+            undo.push(self._cleanup)
+            self._claim_rig()
+            is_awake = self._cleanup.enter_context(kept_awake())
             undo.callback(self._disconnect)
-            header = self._header(self._connect())
+            header = self._header(self._connect(), is_awake)
             stamp = self._clock.started.strftime("%Y%m%d-%H%M%S")
             self._spool = Spool(spool_folder() / f"{stamp}-{header.run_id}.sqlite")
             try:
@@ -91,6 +107,9 @@ class Recorder:
                     "Free some space there, or set COLUMNLAB_HOME to another local folder."
                 ) from error
             undo.pop_all()
+        # Else a busy driver's thread holds up each commit, and each stop, by 5 ms at a time.
+        self._cleanup.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(0.0005)
         self._connected_at = self._clock.now()
         self.intake.log(Event(time=0.0, kind="start", message="Recording began."))
         for info in header.channels:
@@ -99,7 +118,9 @@ class Recorder:
         if self._control:
             self.intake.log(phase_event("set-up"))
             self._control.start()
+        self._watch = Watch(self._spool.path, self._job.out.absolute(), self._alarm)
         self._commit()
+        self._watch.start()
         return self._spool
 
     def request_stop(self) -> None:
@@ -120,6 +141,35 @@ class Recorder:
             finally:
                 self._outcome.set_result(answer)
         return sealed
+
+    def _claim_rig(self) -> None:
+        """Before any port is touched: a network instrument would let a second recorder reset it."""
+        ports = [each.port.lower() for each in (*self._rig.instruments, self._rig.frame) if each]
+        for name in {str(self._job.rig.resolve()), *map(serial_port, ports)} - {"typed"}:
+            digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
+            lock = filelock.FileLock(home() / "locks" / f"{digest}.lock", thread_local=False)
+            try:
+                self._cleanup.enter_context(lock.acquire(timeout=_LOCK_WAIT))
+            except filelock.Timeout:
+                raise DeviceError(
+                    f"Another recorder is using {name}, and has not been disturbed. Finish that "
+                    'recording first; "columnlab" opens a window on it.'
+                ) from None
+            except OSError:
+                return  # making the spool says what is wrong with that folder
+
+    def _alarm(self, kind: str, message: str, stops: bool) -> None:
+        """Told at once, because the disk may be what has failed."""
+        event = Event(time=self._clock.now(), kind=kind, message=message)
+        self.intake.log(event)
+        self._tell(event)
+        if stops and self._control:
+            self._control.command(lambda control, now: control.interrupt(now, _WHY[kind]))
+
+    def _tell(self, event: Event) -> None:
+        # A closed console must not end a recording.
+        with contextlib.suppress(OSError, ValueError):
+            self._on_event(event)
 
     def _make_control(self, schedule: Schedule) -> ControlLoop:
         port = self._rig.simulation.control_port if self._rig.simulation else None
@@ -150,7 +200,7 @@ class Recorder:
         for close in (server.close, lock.release, self._writer.close):
             self._cleanup.callback(close)
 
-    def _header(self, identities: dict[str, str]) -> Header:
+    def _header(self, identities: dict[str, str], is_awake: bool) -> Header:
         return Header(
             channels=self.intake.channels,
             started=self._clock.started.isoformat(timespec="milliseconds"),
@@ -161,6 +211,7 @@ class Recorder:
             schedule=self._job.schedule,
             rig=self._rig_text,
             instruments=identities,
+            kept_awake=is_awake,
             specimen=self._job.specimen,
         )
 
@@ -185,6 +236,7 @@ class Recorder:
                 self._commit_wanted.wait(began + COMMIT_INTERVAL - time.monotonic())
                 self._commit_wanted.clear()
         finally:
+            self._watch.close()
             self._disconnect()
             self._commit()
 
@@ -201,17 +253,17 @@ class Recorder:
                     f"The spool in {spool_folder()} cannot be written ({reason(error)}). Readings "
                     "are held in memory only: stop loading, and free some space."
                 )
-                self.intake.log(Event(time=self._clock.now(), kind="disk", message=message))
+                self._alarm("disk", message, True)
             self._disk_failing = True
         else:
             self._blocks, self._events, self._disk_failing = [], [], False
             if self._control:
                 self._control.committed()
+        self._watch.committed()
         committed.set()
         for event in events:
-            # A closed console must not end a recording.
-            with contextlib.suppress(OSError, ValueError):
-                self._on_event(event)
+            if event.kind not in (*_WHY, "space"):
+                self._tell(event)
 
     def _disconnect(self) -> None:
         """The frame first."""

@@ -1,33 +1,22 @@
 """A spool, read as a growing record. What the window shows is therefore on the disk."""
 
+import bisect
 import contextlib
 import sqlite3
 import threading
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from daq.errors import ColumnLabError
-from daq.record import SAMPLE, Channel, ChannelInfo, Event, Record, Samples
+from daq.overview import Overview
+from daq.record import Event, Record
 from daq.storage.spool import Spool
 
-
-class _GrowingChannel:
-    def __init__(self, info: ChannelInfo) -> None:
-        self._info = info
-        self._count = 0
-        self._arrays = {field: np.empty(0, SAMPLE[field]) for field in SAMPLE.names or ()}
-
-    def extend(self, samples: Samples) -> None:
-        end = self._count + len(samples)
-        for field, array in self._arrays.items():
-            if end > len(array):
-                array = self._arrays[field] = np.resize(array, 2 * end)
-            array[self._count : end] = samples[field]
-        self._count = end
-
-    def channel(self) -> Channel:
-        return Channel(self._info, **{f: array[: self._count] for f, array in self._arrays.items()})
+# Samples. A window that rejoins a long recording catches up over several frames.
+_MOST_TO_A_POLL = 1_000_000
+_MOST_BOOKMARKS = 1024
 
 
 class SpoolFollower:
@@ -41,9 +30,12 @@ class SpoolFollower:
         self.header = state.header
         self.target = state.target
         self._spool = spool
-        self._channels = [_GrowingChannel(info) for info in state.header.channels]
-        self._events: list[Event] = []
+        self._overview = Overview(state.header.channels)
+        self._events: tuple[Event, ...] = ()
+        self._record = Record(self.header, "recording", self._overview.channels(), ())
         self._blocks_read = 0
+        self._bookmarks: list[tuple[float, int]] = [(-np.inf, 0)]
+        """Up to that many blocks, no sample is later than that time."""
         self._lock = threading.Lock()
         self._clock = state.clock
         self._clock_seen_at = time.perf_counter()
@@ -59,20 +51,51 @@ class SpoolFollower:
         return self._clock + self.silent_for * self.header.speed
 
     def poll(self) -> Record:
-        """Everything committed so far."""
-        with self._lock:
-            # Sealed and gone, or unreadable: either way `silent_for` grows and says so.
-            with contextlib.suppress(sqlite3.Error):
-                self._read_new()
-            channels = tuple(growing.channel() for growing in self._channels)
-            return Record(self.header, "recording", channels, tuple(self._events))
+        """An overview of all that is committed: the same object, until there is more."""
+        # Sealed and gone, or unreadable: either way `silent_for` grows and says so.
+        with self._lock, contextlib.suppress(sqlite3.Error):
+            self._read_new()
+        return self._record
+
+    def between(self, start: float, end: float) -> Record:
+        """Every sample, unless there are too many to draw."""
+        record, overview, marks = self._record, Overview(self.header.channels), self._bookmarks
+        skip = marks[bisect.bisect_left(marks, (start, 0)) - 1][1]
+        # A scanner's buffer can deliver its readings late.
+        give_up = end + max(info.stale_after or 0 for info in self.header.channels)
+        try:
+            with self._spool.reading() as reader:
+                for count, (place, samples) in enumerate(reader.blocks(skip), 1):
+                    first, last = np.searchsorted(samples["time"], [start, end])
+                    overview.extend(place, samples[max(first - 1, 0) : last + 1])
+                    if samples["time"][0] > give_up:
+                        break
+                    if count % (8 * len(self.header.channels)) == 0:
+                        overview.channels()
+        except sqlite3.Error:
+            return record
+        return replace(record, channels=overview.channels())
 
     def _read_new(self) -> None:
+        blocks_before, events_before, taken = self._blocks_read, len(self._events), 0
+        latest = self._bookmarks[-1][0]
         with self._spool.reading() as reader:
-            for channel, samples in reader.blocks(self._blocks_read):
-                self._channels[channel].extend(samples)
+            for place, samples in reader.blocks(self._blocks_read):
+                self._overview.extend(place, samples)
                 self._blocks_read += 1
-            self._events += reader.events(len(self._events))
-            state = reader.state()
-        if state and state.clock != self._clock:
-            self._clock, self._clock_seen_at = state.clock, time.perf_counter()
+                latest = max(latest, float(samples["time"][-1]))
+                if (taken := taken + len(samples)) > _MOST_TO_A_POLL:
+                    break
+            self._events += tuple(reader.events(events_before))
+            clock = reader.clock()
+        if clock != self._clock:
+            self._clock, self._clock_seen_at = clock, time.perf_counter()
+        if (self._blocks_read, len(self._events)) != (blocks_before, events_before):
+            self._bookmark(latest)
+            self._record = Record(self.header, "recording", self._overview.channels(), self._events)
+
+    def _bookmark(self, latest: float) -> None:
+        marks = self._bookmarks
+        if len(marks) > _MOST_BOOKMARKS:
+            marks = self._bookmarks = marks[::2]
+        marks.append((latest, self._blocks_read))

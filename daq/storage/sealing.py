@@ -1,10 +1,11 @@
 """From spool to run. The end of a recording and recovery after a crash are the same code."""
 
+import contextlib
 import itertools
 import os
 import sqlite3
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from filelock import BaseFileLock
@@ -12,11 +13,14 @@ from filelock import BaseFileLock
 from daq.errors import ColumnLabError, reason
 from daq.files import numbered_names, partial_name
 from daq.record import Block, Event, Header
-from daq.storage.run_file import holds_whole_run, write_run
+from daq.storage.run_file import holds_whole_run
+from daq.storage.run_writer import write_run
+from daq.storage.salvage import is_cut_in_a_page, salvaging
 from daq.storage.spool import Spool, SpoolReader, SpoolState
 
 # A window that only looks at a lock holds it for far less than this.
 _LOCK_WAIT = 0.3
+_DAMAGE = (sqlite3.Error, ValueError, TypeError, IndexError)
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,11 @@ class Sealed:
     path: Path
     meant_for: Path
     header: Header
+    warning: str = ""
 
     def describe(self) -> str:
         taken = "" if self.path == self.meant_for else f", because {self.meant_for.name} exists"
-        return f"The run is sealed in {self.path}{taken}."
+        return f"The run is sealed in {self.path}{taken}. {self.warning}".strip()
 
 
 def seal(
@@ -41,18 +46,35 @@ def seal(
 
     `folder` replaces the run's own. The unspooled part is what a full disk kept out of the spool.
     """
+    with contextlib.suppress(*_DAMAGE):
+        if not is_cut_in_a_page(spool):
+            with spool.reading() as reader:
+                sealed = None
+                if state := reader.state():
+                    sealed = _write(reader, state, folder, unspooled_blocks, unspooled_events)
+            spool.drop(lock)
+            return sealed
+    return _salvage(spool, lock, folder)
+
+
+def _salvage(spool: Spool, lock: BaseFileLock, folder: Path | None) -> Sealed:
+    kept = spool.path.with_suffix(".damaged")
+    warning = f"Its spool was damaged, so the end of the run may be missing. It is kept as {kept}."
     try:
-        with spool.reading() as reader:
-            state = reader.state()
-            sealed = None
-            if state:
-                sealed = _write(reader, state, folder, unspooled_blocks, unspooled_events)
-    except (sqlite3.Error, ValueError, TypeError, IndexError) as error:
+        with salvaging(spool) as reader:
+            if (state := reader.state()) is None:
+                raise ValueError("its start is missing")
+            event = Event(time=state.clock, kind="damaged", message=warning)
+            sealed = _write(reader, replace(state, finished=False), folder, (), [event])
+    except _DAMAGE as error:
         raise ColumnLabError(
             f"The spool {spool.path} cannot be read ({reason(error)}). It has been left as it is."
         ) from error
+    with contextlib.suppress(FileNotFoundError):
+        spool.path.with_suffix(".sqlite-wal").replace(kept.with_suffix(".damaged-wal"))
+    spool.path.replace(kept)
     spool.drop(lock)
-    return sealed
+    return replace(sealed, warning=warning)
 
 
 def _write(

@@ -8,6 +8,7 @@ from gui.widgets import Tone
 _SILENCE_BEFORE_ALARM = 1.5
 _TONES: dict[str, Tone] = {
     **dict.fromkeys(("gap", "overload", "garbled", "disk", "not zeroed", "stop"), "bad"),
+    **dict.fromkeys(("stalled", "folder", "clock", "space"), "bad"),
     **dict.fromkeys(("resumed", "alarm ended", "calibration", "instrument"), "caution"),
     **dict.fromkeys(("mark", "note"), "plain"),
 }

@@ -12,22 +12,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from analysis.colours import BLUE, series_colour
 from analysis.notices import Notice, notices
-from analysis.readout import Readout, Shown, can_show, curves, readout
-from daq.opening import open_record
+from analysis.readout import Readout, Shown, can_show, readout
+from analysis.zoom import Fetch
+from daq.opening import open_playback
 from daq.record import Header, Record
 from daq.units import Display, Kind
 from gui.live.alignment_flag import AlignmentFlag
 from gui.live.alignment_panel import AlignmentPanel
+from gui.live.curve_plots import CurvePlots
 from gui.live.guidance import Guidance
 from gui.live.readouts import BigNumber
-from gui.plot import Look, Plot
 from gui.preferences import layout_of, remember_layout
 from gui.tasks import Tasks
 from gui.widgets import bare, column, label, row
 
-_LOAD = ("Load", Kind.FORCE)
 _HEALTHY = ("connected", "typed")
 
 
@@ -39,17 +38,15 @@ class RecordView(QWidget):
         self._underlays: dict[str, Record] = {}
         self.notices: list[Notice] = []
         self.numbers = {
-            "load": BigNumber(*_LOAD),
+            "load": BigNumber("Load", Kind.FORCE),
             "stress": BigNumber("Stress", Kind.STRESS),
             "peak": BigNumber("Peak", Kind.FORCE),
             "shortening": BigNumber("Shortening", Kind.LENGTH),
             "rate": BigNumber("Rate", Kind.FORCE, "/min"),
         }
         self.flag, self.guidance, self.alignment = AlignmentFlag(), Guidance(), AlignmentPanel()
-        self.strain_plot = Plot(("Strain", Kind.STRAIN), _LOAD)
-        self.shortening_plot = Plot(("Shortening", Kind.LENGTH), _LOAD)
-        self.time_plot = Plot(("Time", Kind.TIME), _LOAD)
-        self._plots = (self.strain_plot, self.shortening_plot, self.time_plot)
+        self.curves = CurvePlots(self)
+        self.strain_plot, self.shortening_plot, self.time_plot = self.curves.plots.values()
         self.side = QTabWidget()
         for page, name in (
             (self.alignment, "Alignment"),
@@ -57,6 +54,7 @@ class RecordView(QWidget):
             (self.time_plot, "Time"),
         ):
             self.side.addTab(page, name)
+        self.side.currentChanged.connect(self.curves.draw)
         self.side.setCornerWidget(self._compare_button())
         splitter = QSplitter()
         splitter.addWidget(self.strain_plot)
@@ -74,7 +72,9 @@ class RecordView(QWidget):
             bare(column(*top, splitter, bare(row(self.notice_text, self.instruments), 1)), 0, 0, 1)
         )
 
-    def reset(self, show: Display, header: Header | None = None) -> None:
+    def reset(
+        self, show: Display, header: Header | None = None, fetch: Fetch | None = None
+    ) -> None:
         self._show = show
         self.flag.clear()
         self.guidance.hide()
@@ -85,13 +85,14 @@ class RecordView(QWidget):
         for name, number in self.numbers.items():
             number.set(Shown(None), show)
             number.setVisible(header is None or can_show(header, name))
-        for plot in self._plots:
-            plot.reset(show)
+        self.curves.reset(show, fetch)
         if header and not header.timed:
             self.time_plot.name_x_axis("Row")
         self.set_underlays(self._underlays)
 
-    def show_record(self, record: Record, time: float, with_notices: bool = True) -> Readout:
+    def show_record(
+        self, record: Record, time: float, with_notices: bool = True, may_wait: bool = False
+    ) -> Readout:
         now = readout(record, time)
         for name, number in self.numbers.items():
             number.set(getattr(now, name), self._show)
@@ -107,13 +108,7 @@ class RecordView(QWidget):
         self.instruments.setText(
             "   ".join(f"✓ {n}: {s}" if s in _HEALTHY else f"✗ {n}: {s.upper()}" for n, s in states)
         )
-        drawn = curves(record, time)
-        for place, (name, curve) in enumerate(drawn.gauges.items()):
-            self.strain_plot.draw(f"gauge:{name}", *curve, Look(name, series_colour(place)))
-        if len(drawn.gauges) > 1:
-            self.strain_plot.draw("mean", *drawn.mean_strain, Look("mean", style="bold"))
-        self.shortening_plot.draw("mean", *drawn.shortening, Look(colour=BLUE))
-        self.time_plot.draw("load", *drawn.time, Look(colour=BLUE))
+        self.curves.show_record(record, time, may_wait)
         return now
 
     def show_ended(self) -> None:
@@ -127,22 +122,13 @@ class RecordView(QWidget):
                 number.set(Shown(None), self._show)
 
     def set_underlays(self, records: dict[str, Record]) -> None:
-        """Other runs, laid under the curves."""
         self._underlays = records
-        for plot in self._plots:
-            plot.remove("under:")
-        for place, (name, record) in enumerate(records.items()):
-            drawn, look = curves(record), Look(name, series_colour(-1 - place), "dashed")
-            for plot, curve in zip(
-                self._plots, (drawn.mean_strain, drawn.shortening, drawn.time), strict=True
-            ):
-                if len(curve[0]) and (record.header.timed or plot is not self.time_plot):
-                    plot.draw(f"under:{name}", *curve, look)
+        self.curves.lay_under(records)
 
     def lay_under(self, path: Path) -> None:
         self._tasks.run(
             "Reading the record…",
-            lambda: open_record(path),
+            lambda: open_playback(path).overview,
             lambda record: self.set_underlays({**self._underlays, path.name: record}),
         )
 

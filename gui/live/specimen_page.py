@@ -1,6 +1,6 @@
 """Testing one specimen after another, with one obvious next step."""
 
-import itertools
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -37,8 +37,8 @@ from gui.widgets import (
     set_font,
 )
 
-_FRAME_MS = 100
-_FRAMES_TO_A_SECOND = 10
+_LOOK_MS = 40
+_LONGEST_WITHOUT_A_FRAME = 0.2
 _NUDGE = 0.5
 
 
@@ -56,7 +56,7 @@ class SpecimenPage(QWidget):
         self.record: Record | None = None
         self.now: Readout | None = None
         self._events_seen = 0
-        self._frames = itertools.count()
+        self._drawn_at = self._noticed_at = 0.0
         self._next_step: Callable[[], object] = self._start
         self.view, self.alarm = RecordView(tasks), Banner()
         self.tools, self.frame_bar = OperatorTools(tasks, self.finish), FrameBar(tasks)
@@ -78,8 +78,8 @@ class SpecimenPage(QWidget):
         self.view.alignment.footer.addLayout(row(self._bench_tools, STRETCH, self.again_button))
         steps = bare(row(self.instruction, self.frame_bar, self.specimens, self.next_button), 1)
         self.setLayout(bare(column(self.alarm, self.view, self.tools, steps), 0, 1))
-        self._timer = QTimer(self, interval=_FRAME_MS)
-        self._timer.timeout.connect(self.refresh)
+        self._timer = QTimer(self, interval=_LOOK_MS)
+        self._timer.timeout.connect(self._look)
         tasks.busy_changed.connect(self._offer_next_step)
 
     def set_unit(self, unit_file: UnitFile | None) -> None:
@@ -103,20 +103,32 @@ class SpecimenPage(QWidget):
         self.alarm.hide()
         self._timer.stop()
         if test:
-            self.view.reset(Display(test.header.display_units), test.header)
+            self.view.reset(
+                Display(test.header.display_units), test.header, test.recording.follower.between
+            )
             self._banner.hide()
             self._timer.start()
             self.refresh()
         else:
             self.view.show_ended()
 
+    def _look(self) -> None:
+        """Looking is cheap and drawing is not, so it looks often and draws when there is news."""
+        is_due = time.monotonic() - self._drawn_at > _LONGEST_WITHOUT_A_FRAME
+        if self.test and (is_due or self.test.recording.follower.poll() is not self.record):
+            self.refresh()
+
     def refresh(self) -> None:
         if self.test is None:
             return
         follower, before = self.test.recording.follower, self.now
-        once_a_second = next(self._frames) % _FRAMES_TO_A_SECOND == 0
+        self._drawn_at = time.monotonic()
+        if once_a_second := self._drawn_at - self._noticed_at >= 1 or before is None:
+            self._noticed_at = self._drawn_at
         self.record = follower.poll()
-        now = self.now = self.view.show_record(self.record, follower.now, once_a_second)
+        now = self.now = self.view.show_record(
+            self.record, follower.now, once_a_second, may_wait=True
+        )
         if before is None or before.phase != now.phase:
             self.phase_changed.emit(now.phase)
         for event in self.record.events[self._events_seen :]:

@@ -7,7 +7,7 @@ import pytest
 
 from daq.opening import open_record
 from daq.record import Event, Record
-from daq.storage.run_file import save_record
+from daq.storage.run_writer import save_record
 from tests.support import CASES, make_record
 
 NAMES = ["=1+1", "Peköz; =試験 (kN)", "#sway"]

@@ -7,8 +7,9 @@ import pytest
 
 from daq.errors import ColumnLabError, InputError
 from daq.record import SAMPLE, ChannelInfo, Event, Header
-from daq.storage import run_file
-from daq.storage.run_file import read_run, save_record
+from daq.storage import run_writer
+from daq.storage.run_file import read_run
+from daq.storage.run_writer import save_record
 from daq.storage.sealing import recover
 from daq.storage.spool import Spool, SpoolWriter, spool_folder
 from tests.support import make_record
@@ -81,7 +82,7 @@ def test_a_run_that_reads_back_wrong_keeps_the_spool(tmp_path, monkeypatch):
             file["channels/load/value"][1] = 99
 
     spool = crashed_spool(tmp_path / "run.h5")
-    monkeypatch.setattr(run_file, "sync_file", corrupt)
+    monkeypatch.setattr(run_writer, "sync_file", corrupt)
     with pytest.raises(ColumnLabError, match="read back differs"):
         recover(spool)
     assert spool.path.exists()

@@ -1,3 +1,4 @@
+import numpy as np
 import pypdf
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -5,8 +6,10 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
 from daq.importing.table import USES
-from daq.opening import open_record
-from tests.support import CASES, plain_unit, shared_data, with_readings, write_unit
+from daq.opening import open_playback, open_record
+from daq.storage.run_writer import save_record
+from gui.replay_window import ReplayWindow
+from tests.support import CASES, make_record, plain_unit, shared_data, with_readings, write_unit
 
 
 def drop(user, path):
@@ -78,6 +81,26 @@ def test_a_unit_s_results_page_shows_each_specimen(operator, tmp_path):
     page.tabs.setCurrentIndex(1)
     user.wait()
     assert rows_of(page.record_results.table)["Peak load"] == "91.00 kN (227.5 MPa)"
+
+
+def test_zooming_a_long_run_brings_back_its_true_samples(qtbot, tmp_path):
+    time = np.arange(300_000) / 1000
+    wiggle = 1e-6 * np.random.default_rng(0).normal(size=len(time))
+    record = make_record(time, load=300 * time, strain=3e-6 * time + wiggle)
+    path = save_record(record, tmp_path / "long.h5")
+    qtbot.addWidget(window := ReplayWindow(open_playback(path), path))
+    window.seek(time[-1])
+    plot = window.view.strain_plot
+
+    def kilonewtons_in_view():
+        shown = plot.lines["gauge:strain"].getData()[1]
+        return shown[(shown >= 30) & (shown < 30.05)]
+
+    assert len(kilonewtons_in_view()) < 20
+    plot.view.setRange(xRange=(250, 350), yRange=(30, 30.05), padding=0)
+    plot.zoomed.emit()
+    qtbot.waitUntil(lambda: len(kilonewtons_in_view()) > 100, timeout=30_000)
+    assert kilonewtons_in_view() == pytest.approx(0.3 * time[100_000:100_167])
 
 
 def test_the_catman_column_replays_with_its_eight_gauges(operator):

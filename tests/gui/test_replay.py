@@ -1,12 +1,12 @@
 import pytest
 
 from columnlab._examples import LIM_L1
-from daq.opening import open_record
+from daq.opening import open_playback
 from gui.replay_window import ReplayWindow
 
 
 def test_lim_s_column_plays_to_its_peak_and_is_flagged(qtbot):
-    window = ReplayWindow(open_record(LIM_L1), LIM_L1)
+    window = ReplayWindow(open_playback(LIM_L1), LIM_L1)
     qtbot.addWidget(window)
     numbers, flag = window.view.numbers, window.view.flag
     assert "TOO LOW" in flag.verdict.text()

@@ -64,6 +64,14 @@ def test_esc(driving, qtbot):
     assert "pressed Esc" in stop_reason(user)
 
 
+def test_the_run_s_folder_vanishing(driving, tmp_path):
+    user = driving()
+    moved = tmp_path.rename(tmp_path.with_name(f"{tmp_path.name}-moved"))
+    assert "folder has gone" in stop_reason(user)
+    assert "folder" in user.window.banner.message.text()
+    moved.rename(tmp_path)
+
+
 def test_a_frozen_window(driving):
     user = driving()
     wait_until(lambda: user.frame.is_stopped)  # no Qt event is handled meanwhile

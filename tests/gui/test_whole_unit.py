@@ -10,7 +10,7 @@ from analysis.unit import load_unit
 from columnlab._demo import simulated_rig
 from columnlab._examples import LIM_L1
 from daq.control.states import State
-from daq.storage.run_file import read_run
+from daq.opening import open_playback
 from gui.replay_window import ReplayWindow
 from gui.start_page import Starters
 from simulators.specimen import stock_column
@@ -99,7 +99,7 @@ def test_a_new_unit_is_tested_and_reported_by_clicks_alone(tmp_path, operator, m
     assert {"basic", "appendix", "readings"} <= set(user.space.results_page.plot.lines)
     assert user.window.windowTitle().startswith("<b>試験</b> & co")
 
-    replay = ReplayWindow(read_run(tmp_path / "S2.h5"), tmp_path / "S2.h5")
+    replay = ReplayWindow(open_playback(tmp_path / "S2.h5"), tmp_path / "S2.h5")
     qtbot.addWidget(replay)
     replay.seek(misaligned[0])
     assert replay.view.flag.verdict.text() == misaligned[1]

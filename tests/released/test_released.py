@@ -7,7 +7,7 @@ import pytest
 
 from analysis.unit import load_unit
 from daq.rig import load_rig
-from daq.storage.run_file import read_run
+from daq.storage.run_file import read_run, verify
 from daq.storage.sealing import recover
 from daq.storage.spool import Spool, spool_folder
 
@@ -23,6 +23,7 @@ def assert_whole(run):
 
 def test_a_format_1_run():
     assert_whole(read_run(FORMAT_1 / "run.h5"))
+    assert verify(FORMAT_1 / "run.h5")
 
 
 def test_a_format_1_spool(tmp_path):

@@ -180,6 +180,7 @@ def reading(name):
         yield device, watched
     assert set(watched.values) <= {FIRST, SECOND}, "a number that the device never meant"
     assert (np.diff(watched.samples["time"]) >= 0).all()
+    assert "instrument" not in [event.kind for event in watched.events]
 
 
 def for_every_case(check, names=tuple(CASES)):
