@@ -9,7 +9,9 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 from analysis.charts import Chart, column_charts, coupon_charts
 from analysis.column import evaluate_column
 from analysis.coupon import evaluate_coupon
+from analysis.strength.full_column import NOTE, on_curves
 from daq.errors import InputError
+from daq.opening import open_record
 from daq.record import Record
 from daq.units import Display, Kind, parse_reading
 from gui.chart_view import ChartView
@@ -17,9 +19,11 @@ from gui.tasks import Tasks
 from gui.widgets import STRETCH, TextTable, bare, button, column, label, row, stretched
 
 _COLUMN, _COUPON = "Column test", "Tensile coupon"
-_INPUTS = {
+_INPUTS: dict[str, tuple[Kind | None, tuple[str, ...]]] = {
     "Area": (Kind.AREA, (_COLUMN, _COUPON)),
     "Alignment load": (Kind.FORCE, (_COLUMN,)),
+    "KL/r": (None, (_COLUMN,)),
+    "Yield stress": (Kind.STRESS, (_COLUMN,)),
     "Gauge length": (Kind.LENGTH, (_COUPON,)),
 }
 
@@ -33,14 +37,22 @@ class _Findings:
 
 
 def _evaluate(
-    record: Record, title: str, given: dict[str, float | None], show: Display
+    record: Record, title: str, given: dict[str, float | None], stub: Path | None, show: Display
 ) -> _Findings:
     try:
         if title == _COUPON:
             coupon = evaluate_coupon(record, given["Area"], given["Gauge length"])
             return _Findings(title, coupon.rows(show), coupon.notes, coupon_charts(coupon))
         test = evaluate_column(record, given["Area"], given["Alignment load"])
-        return _Findings(title, test.rows(show), test.notes, column_charts(test))
+        rows, notes, charts = test.rows(show), test.notes, column_charts(test)
+        if slenderness := given["KL/r"]:
+            try:
+                stub_record = open_record(stub) if stub else None
+                found = on_curves(test, slenderness, given["Yield stress"], stub_record, show)
+            except InputError as error:
+                return _Findings(title, rows, (*notes, str(error)), charts)
+            return _Findings(title, rows + found.rows, (*notes, NOTE), [found.chart, *charts])
+        return _Findings(title, rows, notes, charts)
     except InputError as error:
         return _Findings(title, [], (str(error),), [])
 
@@ -55,16 +67,18 @@ class RecordResults(QWidget):
         self.kind = QComboBox()
         self.kind.addItems([_COLUMN, _COUPON])
         self.kind.currentIndexChanged.connect(self._refresh)
-        self.fields = {name: QLineEdit(placeholderText="automatic") for name in _INPUTS}
+        self.fields = {name: QLineEdit(placeholderText="optional") for name in _INPUTS}
         self._labels = {name: label() for name in _INPUTS}
         self.inputs = bare(row(self.kind))
         for name, field in self.fields.items():
-            field.setFixedWidth(120)
+            field.setFixedWidth(84)
             field.editingFinished.connect(self._refresh)
             self.inputs.addWidget(self._labels[name])
             self.inputs.addWidget(field)
+        self._stub: Path | None = None
+        self.stub_button = button("Stub's record…", self._choose_stub)
         self.export_button = button("Save as PDF…", self._export)
-        self.inputs.addLayout(row(STRETCH, self.export_button))
+        self.inputs.addLayout(row(self.stub_button, STRETCH, self.export_button))
         self.table, self.notes, self.charts = (
             TextTable(["Result", "Value"], 1),
             label(wrap=True),
@@ -78,7 +92,7 @@ class RecordResults(QWidget):
     ) -> None:
         self._source, self._show = (record, path), show
         for name, (kind, _) in _INPUTS.items():
-            self._labels[name].setText(f"{name} ({show.unit(kind)})")
+            self._labels[name].setText(show.label((name, kind)))
         if area is not None:
             self.fields["Area"].setText(f"{area / show.factor(Kind.AREA):.6g}")
         self._refresh()
@@ -88,18 +102,25 @@ class RecordResults(QWidget):
         if not text.strip():
             return None
         try:
-            value = parse_reading(text, self._show.unit(kind)) * self._show.factor(kind)
+            unit, factor = self._show.scale((name, kind))
+            value = parse_reading(text, unit) * factor
         except ValueError as error:
             raise InputError(f"{name}: {error}.") from None
         if not value > 0:
             raise InputError(f"{name}: it must be above zero.")
         return value
 
+    def _choose_stub(self) -> None:
+        name = QFileDialog.getOpenFileName(self, "A stub's record, for its tangent modulus")[0]
+        self._stub = Path(name) if name else None
+        self._refresh()
+
     def _refresh(self) -> None:
         title = self.kind.currentText()
         for name, (_, kinds) in _INPUTS.items():
             self.fields[name].setVisible(title in kinds)
             self._labels[name].setVisible(title in kinds)
+        self.stub_button.setVisible(title == _COLUMN)
         if self._source is None:
             return
         self._asked += 1
@@ -108,7 +129,7 @@ class RecordResults(QWidget):
         except InputError as error:
             self._display(self._asked, _Findings(title, [], (str(error),), []))
             return
-        work = partial(_evaluate, self._source[0], title, given, self._show)
+        work = partial(_evaluate, self._source[0], title, given, self._stub, self._show)
         self._tasks.run("Evaluating…", work, partial(self._display, self._asked))
 
     def _display(self, asked: int, found: _Findings) -> None:

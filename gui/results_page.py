@@ -17,6 +17,7 @@ from daq.units import Kind
 from gui.chart_view import ChartView
 from gui.plot import Look, Plot
 from gui.record_results import RecordResults
+from gui.strength_view import StrengthView
 from gui.tasks import Tasks
 from gui.widgets import STRETCH, Banner, TextTable, big_button, column, label, row, set_tone
 
@@ -50,6 +51,8 @@ class ResultsPage(QWidget):
         self.tabs.addTab(unit_page, "Test unit")
         self.tabs.addTab(self.record_results, "Each specimen")
         self.tabs.addTab(self.coupon_charts, "Coupons")
+        self.strength = StrengthView()
+        self.tabs.addTab(self.strength, "Calculated strength")
         self.tabs.currentChanged.connect(self._show_specimen)
         layout = column(self._verdict, self.tabs, row(STRETCH, self.export_button))
         layout.setStretch(1, 1)
@@ -105,6 +108,7 @@ class ResultsPage(QWidget):
         self.tabs.setCurrentIndex(0)
         self.tabs.setTabVisible(1, self.specimens.count() > 0)
         self.tabs.setTabVisible(2, bool(charts))
+        self.tabs.setTabVisible(3, self.strength.set_result(result))
 
     def _show_specimen(self) -> None:
         result = self._result

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 _SYMBOL = (
-    r"\b(?:A_(?:e(?:uN|ua|u|iN|i)?|a|N)|P_(?:ua|u|i)|F_(?:ya|yN|y|n|e)|f_(?:o|iN|i)"
+    r"\b(?:A_(?:e(?:uN|ua|u|iN|i)?|a|N)|P_(?:ua|u|i|n)|F_(?:ya|yN|y|n|e)|f_(?:o|iN|i)"
     r"|D_[ui]|t_[aN]|L_p|I_[xy]|C_w|[xy]_o|[XY]_i)\b"
 )
 
@@ -62,6 +62,12 @@ class Document:
 
     def add(self, kind: str, **content: Any) -> None:
         self.blocks.append({"kind": kind, **content})
+
+    def letterhead(self, title: str, name: str, reference: str = "") -> None:
+        """For a short report, which has no laboratory to name."""
+        texts = {"laboratory": "Test report", "address": "", "name": name}
+        plain = {key: runs(text) for key, text in texts.items()}
+        self.add("letterhead", logo=None, title=title, references=[runs(reference)], **plain)
 
     def heading(self, text: Text, level: int = 1) -> None:
         self.add("heading", text=runs(text), level=level)

@@ -130,7 +130,7 @@ def chart_picture(chart: Chart, show: Display, width: float = 85, height: float 
     with drawing(width, height, 17) as (axes, svg):
         for line in chart.lines:
             colour, is_points = line.colour or _INK, line.style == "points"
-            is_sparse = len(line.x) < 30 and len(line.x) > 2 and line.style != "dashed"
+            is_sparse = 2 < len(line.x) < 20 and line.style != "dashed"
             axes.plot(
                 line.x / across,
                 line.y / up,

@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib
 import typst
 
-from analysis.report import appendix, calculation, front, measurements, testing
+from analysis.report import appendix, calculation, front, measurements, strength, testing
 from analysis.report.document import Document, runs
 from analysis.s902.evaluation import Evaluation
 from daq.errors import ColumnLabError, reason
@@ -27,6 +27,7 @@ _CHAPTERS = (
     calculation.calculation,
     calculation.effective_area,
     appendix.appendix,
+    strength.strength,
     front.closing,
 )
 

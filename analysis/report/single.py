@@ -5,7 +5,7 @@ from pathlib import Path
 
 from analysis.charts import Chart
 from analysis.report import figures
-from analysis.report.document import Document, runs
+from analysis.report.document import Document
 from analysis.report.inputs import file_checksums
 from analysis.report.pdf import typeset
 from analysis.report.testing import event_table
@@ -27,19 +27,9 @@ def write_record_report(
     charts: Sequence[Chart],
     show: Display,
 ) -> None:
-    if out.suffix.lower() != ".pdf":
-        raise InputError(f"{out}: this report's name must end in .pdf.")
     header, document = record.header, Document()
     name = str(header.specimen.get("id") or header.source.get("specimen") or source.stem)
-    document.add(
-        "letterhead",
-        logo=None,
-        laboratory=runs("Test report"),
-        address=runs(""),
-        references=[runs(f"Recorded {header.started[:10]}" if header.started else "")],
-        title=title,
-        name=runs(name),
-    )
+    document.letterhead(title, name, f"Recorded {header.started[:10]}" if header.started else "")
     document.heading("Results")
     document.table(["Result", "Value"], rows, "lw")
     for note in notes:
@@ -52,7 +42,14 @@ def write_record_report(
     event_table(document, record)
     document.paragraph(f"Evaluated by ColumnLab {__version__} from:")
     document.table(["File", "SHA-256"], file_checksums({source.name: source}), "wh")
-    paper = "letter" if show.system == "US" else "a4"
-    content = typeset(document, name, title, paper, header.simulated)
+    write_pdf(document, out, name, title, show, header.simulated)
+
+
+def write_pdf(
+    document: Document, out: Path, name: str, title: str, show: Display, simulated: bool = False
+) -> None:
+    if out.suffix.lower() != ".pdf":
+        raise InputError(f"{out}: this report's name must end in .pdf.")
+    content = typeset(document, name, title, "letter" if show.system == "US" else "a4", simulated)
     make_folder(out.parent)
     replace_file(out, content)

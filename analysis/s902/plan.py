@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from analysis.alignment import DEFAULT_SHARE_OF_ULTIMATE
 from analysis.s902.findings import at_most
 from analysis.s902.length import LengthRule, length_rule
 from analysis.sections.properties import Properties
+from analysis.strength.nominal import expected_stub_load
 from analysis.unit import Unit
 from daq.control.schedule import Schedule
 from daq.units import KSI, Display, Kind
@@ -20,13 +22,26 @@ PRELOAD_SHARE = 0.002
 _FINE_STEPS_FROM = 0.8
 _MOST_STEPS = 1000
 
+Origin = Literal["given", "calculated", "squash load"]
+# The step must stay within 10 % of the true load, which can be half of the squash load.
+_STEP_SHARES: dict[Origin, float] = {
+    "given": LARGEST_STEP_SHARE,
+    "calculated": 0.75 * LARGEST_STEP_SHARE,
+    "squash load": LARGEST_STEP_SHARE / 2,
+}
+_ORIGIN_WORDS: dict[Origin, str] = {
+    "given": "as given",
+    "calculated": "calculated by effective widths at F_yN; distortional buckling is left out",
+    "squash load": "calculated as A_N F_yN; local and distortional buckling are left out",
+}
+
 
 @dataclass(frozen=True)
 class Plan:
     section: Properties
     length: LengthRule
-    is_expected_load_given: bool
-    """If not, it is the squash load A_N F_yN."""
+    origin: Origin
+    """Of the expected load."""
     schedule: Schedule
 
     @property
@@ -41,9 +56,9 @@ class Plan:
 
 def plan_test(unit: Unit) -> Plan:
     section = unit.nominal.section.properties(unit.nominal.perforations)
-    expected = unit.loading.expected_load or section.A * unit.nominal.yield_stress
-    # The squash load can be twice the true one, and the step must stay within 10 % of that.
-    share = LARGEST_STEP_SHARE if unit.loading.expected_load else LARGEST_STEP_SHARE / 2
+    rule = length_rule(section, unit.nominal.perforations)
+    expected, origin = _expected_load(unit, section, rule)
+    share = _STEP_SHARES[origin]
     shown = Display(unit.units).factor(Kind.FORCE)
     loading = unit.loading
     step = loading.step or shown * _round_down(share * expected / shown)
@@ -60,8 +75,16 @@ def plan_test(unit: Unit) -> Plan:
         load_limit=loading.load_limit,
         travel_limit=loading.travel_limit,
     )
-    rule = length_rule(section, unit.nominal.perforations)
-    return Plan(section, rule, loading.expected_load is not None, schedule)
+    return Plan(section, rule, origin, schedule)
+
+
+def _expected_load(unit: Unit, section: Properties, rule: LengthRule) -> tuple[float, Origin]:
+    if unit.loading.expected_load:
+        return unit.loading.expected_load, "given"
+    lengths = [specimen.length for specimen in unit.specimens] or [rule.least]
+    if load := expected_stub_load(unit, sum(lengths) / len(lengths), section.A):
+        return load, "calculated"
+    return section.A * unit.nominal.yield_stress, "squash load"
 
 
 def _round_down(value: float) -> float:
@@ -73,9 +96,7 @@ def _round_down(value: float) -> float:
 def describe_plan(plan: Plan, show: Display) -> list[tuple[str, str]]:
     section, rule = plan.section, plan.length
     base = "L_p" if rule.three_L_p else "W"
-    origin = (
-        "as given" if plan.is_expected_load_given else "A_N F_yN, for want of loading.expected_load"
-    )
+    origin = _ORIGIN_WORDS[plan.origin]
     steps = f"{show.force(plan.schedule.step)}, held for {plan.schedule.hold:g} s each"
     if plan.schedule.is_ramp:
         steps = "none: a steady ramp"

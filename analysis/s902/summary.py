@@ -76,6 +76,7 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
             "twenty_r": plan.length.twenty_r,
         },
         "expected_load": plan.schedule.expected_load,
+        "expected_load_origin": plan.origin,
         "load_step": plan.schedule.step,
         "load_steps": plan.steps,
         "highest_rate": plan.schedule.highest_rate,

@@ -25,15 +25,21 @@ def flexural_stress(E: float, KL: float, r: float) -> float:
     return math.pi**2 * E / (KL / r) ** 2
 
 
-def elastic_buckling(section: Properties, KL: float, E: float, G: float) -> Buckling:
-    """The least of the flexural, torsional and flexural-torsional stresses, with one KL for all."""
-    s, A = section.stiffness, section.A
+def elastic_buckling(
+    section: Properties, KL: float, E: float, G: float, KyL: float = 0, KtL: float = 0
+) -> Buckling:
+    """The least of the flexural, torsional and flexural-torsional stresses.
+
+    `KL` is about x, and serves for y and for twisting unless they have their own.
+    """
+    s, A, KyL, KtL = section.stiffness, section.A, KyL or KL, KtL or KL
     if s is None:
-        return Buckling(KL, None, None, None, None, flexural_stress(E, KL, section.r), "flexural")
+        F_e = flexural_stress(E, max(KL, KyL), section.r)
+        return Buckling(KL, None, None, None, None, F_e, "flexural")
     sigma_ex = flexural_stress(E, KL, math.sqrt(s.Ix / A))
-    sigma_ey = flexural_stress(E, KL, math.sqrt(s.Iy / A))
+    sigma_ey = flexural_stress(E, KyL, math.sqrt(s.Iy / A))
     r_o = math.sqrt((s.Ix + s.Iy) / A + s.xo**2 + s.yo**2)
-    sigma_t = (G * s.J + math.pi**2 * E * s.Cw / KL**2) / (A * r_o**2)
+    sigma_t = (G * s.J + math.pi**2 * E * s.Cw / KtL**2) / (A * r_o**2)
     # The roots of the classical cubic, as a symmetric eigenvalue problem so that they are real.
     a, b = s.xo / r_o, s.yo / r_o
     coupling = np.array([[1, 0, a], [0, 1, b], [a, b, 1]])

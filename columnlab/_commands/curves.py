@@ -95,6 +95,13 @@ def column(
     alignment_load: Annotated[
         str | None, typer.Option(metavar="Q", help="Judge the alignment at this load.")
     ] = None,
+    slenderness: Annotated[
+        float | None, typer.Option(metavar="KL/r", help="Put the test on its column curves.")
+    ] = None,
+    yield_stress: Annotated[str | None, typer.Option(metavar="Q", help="For those curves.")] = None,
+    stub: Annotated[
+        Path | None, typer.Option(metavar="RECORD", help="A stub, for the tangent-modulus curve.")
+    ] = None,
     out: PdfOption = None,
     units: UnitsOption = None,
     as_json: AsJson = False,
@@ -111,16 +118,26 @@ def column(
     with _about(record_path):
         test = evaluate_column(record, *given)
     show = Display(units or record.header.display_units)
+    rows, notes, summary, charts = test.rows(show), test.notes, test.summary(), []
+    if slenderness is not None:
+        from analysis.strength.full_column import NOTE, on_curves
+
+        F_y = optional_quantity("--yield-stress", yield_stress, Kind.STRESS)
+        found = on_curves(test, slenderness, F_y, open_record(stub) if stub else None, show)
+        rows, notes, charts = rows + found.rows, (*notes, NOTE), [found.chart]
+        summary["calculated_loads"] = found.loads
+    elif yield_stress or stub:
+        raise InputError("--yield-stress and --stub are for the column curves: add --slenderness.")
     if out:
         from analysis.charts import column_charts
         from analysis.report.single import write_record_report
 
-        findings = test.rows(show), test.notes, column_charts(test)
+        findings = rows, notes, charts + column_charts(test)
         write_record_report(out, "Column test", record_path, record, *findings, show)
     if as_json:
-        print_json(test.summary())
+        print_json(summary)
     else:
-        _tell(test.rows(show), test.notes, record.header.simulated)
+        _tell(rows, notes, record.header.simulated)
 
 
 COMMANDS = {"coupon": coupon, "column": column}

@@ -1,3 +1,77 @@
 """The command that predicts column strength."""
 
-COMMANDS: dict[str, object] = {}
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from columnlab._commands.common import (
+    AsJson,
+    DecimalOption,
+    decimal_mark,
+    print_json,
+    print_rows,
+    say,
+)
+from daq.errors import InputError
+from daq.units import Display
+
+
+def strength(
+    tests: Annotated[Path, typer.Argument(metavar="TESTS.csv", help="A column to each row.")],
+    curve: Annotated[
+        Literal["s100", "aisi-1986", "eccs", "bleich", "aisc-asd"] | None,
+        typer.Option(help="The column curve; s100 if none is given."),
+    ] = None,
+    interaction: Annotated[Literal["aisi", "lrfd"], typer.Option(help="For bending.")] = "aisi",
+    procedure: Annotated[
+        Literal["PE1", "PE2", "PE3", "PE4", "PA"] | None,
+        typer.Option(help="One of Peköz's for perforated columns, in place of a curve."),
+    ] = None,
+    unit: Annotated[
+        Path | None, typer.Option(metavar="UNIT.toml", help="Take the section and A_e from it.")
+    ] = None,
+    appendix_a: Annotated[
+        bool, typer.Option("--appendix-a", help="The unit's A_e by Appendix A, not Equation 8.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", "--plot", metavar="FILE.pdf", help="With the plot.")
+    ] = None,
+    decimal: DecimalOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare a table of column tests with their calculated strengths."""
+    from analysis.s902.evaluation import evaluate
+    from analysis.strength.of_unit import tested_member
+    from analysis.strength.table import Rule, predict_table
+    from analysis.unit import load_unit
+
+    if procedure and curve:
+        raise InputError("A procedure has a curve of its own. Give --procedure or --curve.")
+    if appendix_a and not unit:
+        raise InputError("--appendix-a needs --unit.")
+    result = evaluate(load_unit(unit)) if unit else None
+    like = tested_member(result, appendix_a) if result else None
+    rule = Rule(curve or "s100", interaction, procedure)
+    series = predict_table(tests, rule, like, decimal_mark(decimal))
+    show, is_simulated = Display(series.system), bool(result and result.simulated)
+    sentences = [*series.sentences(), *["The test unit is SIMULATED."] * is_simulated]
+    if out:
+        from analysis.report.single import write_pdf
+        from analysis.report.strength import series_document
+
+        document = series_document(tests, series.predictions, series.rows(show), sentences, show)
+        write_pdf(document, out, tests.stem, "Calculated strength", show, is_simulated)
+    if not as_json:
+        print_rows(series.rows(show))
+        say("\n".join(sentences))
+        return
+    rows = [
+        {"id": each.id, "ratio": each.ratio, "test_load": each.test_load, **asdict(each.strength)}
+        for each in series.predictions
+    ]
+    print_json({"tests": rows, **asdict(series.fit), "notes": sentences})
+
+
+COMMANDS = {"strength": strength}

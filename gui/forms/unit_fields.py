@@ -99,7 +99,10 @@ class UnitFields:
     def loading(self) -> list[Field]:
         return [
             self._quantity(
-                "loading.expected_load", "Expected ultimate load", Kind.FORCE, "the squash load"
+                "loading.expected_load",
+                "Expected ultimate load",
+                Kind.FORCE,
+                "calculated from the section",
             ),
             choice("loading.mode", "Loading", "ramp", default="in steps"),
             self._quantity("loading.step", "Step", Kind.FORCE, "from the expected load"),

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from analysis.s902.length import length_rule
 from analysis.s902.plan import describe_plan, plan_test
 from analysis.unit import Unit
 from analysis.unit_edits import drop_foreign_dimensions, typed_section
 from daq.schema import Location, Problem
+from daq.units import Kind
 from gui.forms.draft_page import DraftPage
 from gui.forms.fields import Field
 from gui.forms.form import Form
@@ -54,7 +55,7 @@ class UnitPage(DraftPage[Unit]):
                 ("specimen",), self._form(UnitFields.specimen), lambda n: {"id": f"S{n}"}
             ),
         )
-        loading = self._form(UnitFields.loading)
+        loading = self._loading = self._form(UnitFields.loading)
         self.add_tab("Loading", _beside(loading, self._plan), loading=loading)
         self.add_tab("Set-up", setup=self._form(UnitFields.setup))
         self.add_tab("Report", report=self._form(UnitFields.report))
@@ -86,7 +87,14 @@ class UnitPage(DraftPage[Unit]):
         for drawing in self._drawings:
             drawing.set_section(shape, holes, show)
         self._holes.setEnabled(bool(self.draft.get(_HOLES)))
-        self._plan.set_rows(describe_plan(plan_test(table), show) if table else [])
+        plan, expected = (
+            plan_test(table) if table else None,
+            self._loading.rows.get("loading.expected_load"),
+        )
+        self._plan.set_rows(describe_plan(plan, show) if plan else [])
+        if plan and plan.origin != "given" and expected and isinstance(expected.editor, QLineEdit):
+            load = show.number(plan.schedule.expected_load, Kind.FORCE)
+            expected.editor.setPlaceholderText(f"{load}, calculated")
         lines = []
         if shape:
             section = shape.properties(holes)

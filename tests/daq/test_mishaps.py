@@ -31,7 +31,9 @@ def recording(tmp_path, counter, monkeypatch):
         seen = SimpleNamespace(events=[], stops=[], out=tmp_path / "runs" / "run.h5", error=None)
         recorder = Recorder(Job(rig=counter.rig, out=seen.out), seen.events.append)
         controller = SimpleNamespace(interrupt=lambda now, why: seen.stops.append(why))
-        control = SimpleNamespace(command=lambda act: act(controller, 0), committed=list, close=list)
+        control = SimpleNamespace(
+            command=lambda act: act(controller, 0), committed=list, close=list
+        )
         seen.told = lambda kind: wait_until(
             lambda: [e.message for e in seen.events if e.kind == kind]
         )[0]
