@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.buckling_signs import first_reversal, rising_load
-from analysis.peak import find_peak
+from analysis.peak import NEAR_PEAK, find_peak
 from analysis.signals import mean_at, noise
 from daq.record import Floats, Record
 
@@ -38,7 +38,9 @@ def notices(record: Record, time: float) -> list[Notice]:
         found.append(Notice("Proportional limit passed", limit))
     if reversal := first_reversal(gauges, times, load):
         found.append(Notice(f"Strain reversal on {reversal.gauge}", reversal.load))
-    if not peak.still_rising:
+    # Reloading after shims or a release comes back to an old peak, with the gauges shifted.
+    is_down = peak.samples.value[-1] < NEAR_PEAK * peak.load
+    if is_down and not peak.still_rising and not peak.outside_loading:
         found.append(Notice("Peak passed", peak.load, is_failure=True))
     return found
 

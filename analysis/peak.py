@@ -11,7 +11,7 @@ from daq.units import Display
 
 _MOST_TYPED_ROWS = 100
 _MOST_TYPED_ROWS_WITH_TIMES = 30
-_NEAR_PEAK = 0.97
+NEAR_PEAK = 0.97
 # A jack that is left alone sags by a per cent or two; failure takes off more.
 _FALL_AT_FAILURE = 0.04
 _GAP_OVER_USUAL_INTERVAL = 10
@@ -49,7 +49,7 @@ def find_peak(record: Record) -> Peak | None:
     P_u = float(value[top])
     if P_u <= 0:
         return None
-    higher, near = load.value > P_u, value >= _NEAR_PEAK * P_u
+    higher, near = load.value > P_u, value >= NEAR_PEAK * P_u
     causes = _causes_beside(load, near, time)
     paused = is_continuous and record.header.timed and _has_pause(time, near, record.header.speed)
     return Peak(

@@ -34,6 +34,10 @@ def suggest(word: object, known: Iterable[str]) -> str:
     folded = {each.lower(): each for each in known}
     nearest = [each for each in folded if len(typed) > 3 and each.startswith(typed)]
     nearest = nearest or difflib.get_close_matches(typed, folded, n=1, cutoff=0.6)
+    if not nearest:
+        by_first_word = {each.partition("-")[0]: each for each in reversed(folded)}
+        close = difflib.get_close_matches(typed, by_first_word, n=1, cutoff=0.8)
+        nearest = [by_first_word[each] for each in close]
     return (
         f'Did you mean "{folded[nearest[0]]}"?' if nearest else f"Use one of: {', '.join(known)}."
     )

@@ -68,7 +68,7 @@ def _calibration_tables(document: Document, result: Evaluation) -> None:
     tables: dict[tuple[str, tuple[tuple[str, ...], ...]], None] = {}
     for tested in result.tested:
         for info in tested.measured.record.header.channels if tested.measured else ():
-            if info.calibration["kind"] == "table":
+            if info.calibration.get("kind") == "table":
                 facts = info.calibration
                 rows = zip(facts["points"], facts["residuals_percent"], strict=True)
                 tables[info.name, tuple((*point, f"{off:+z.2f}") for point, off in rows)] = None

@@ -18,8 +18,8 @@ from daq.units import Kind
 _SLENDERNESSES = np.arange(10, 201, 10.0)
 TESTED, BY_APPENDIX, CALCULATED = "Equation 8", "Appendix A", "effective widths"
 _BASIS = (
-    "These are calculated values, and no part of the S902 result. They are nominal strengths of the "
-    "nominal section at F_yN: concentric about its effective centroid, pinned in bending and "
+    "These are calculated values, and no part of the S902 result. They are nominal strengths of "
+    "the nominal section at F_yN: concentric about its effective centroid, pinned in bending and "
     f"twisting (K = 1), on the AISI S100 curve. Effective widths are by AISI 1986. {LEFT_OUT}"
 )
 _FLEXURAL_ONLY = "So is torsional buckling, since the section gives no J or C_w."

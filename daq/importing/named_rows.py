@@ -73,13 +73,13 @@ def read_named_rows(
     numeric = [texts[place] for place, (key, _) in columns.items() if key not in words]
     mark = decimal or decimal_mark(numeric, lines, points_group, path)
     for place, (key, unit) in columns.items():
-        for row, n, cell in zip(named, kept, texts[place].split("\n"), strict=False):
+        for values, n, cell in zip(named, kept, texts[place].split("\n"), strict=False):
             if key in words or not is_number(cell):
                 if cells[n][place] and (key in words or not is_blank(cell)):
-                    row[str(key)] = cells[n][place]
+                    values[str(key)] = cells[n][place]
             else:
                 (number,) = parse_column("", "", cell, [0], mark).numbers.tolist()
-                row[str(key)] = f"{number!r} {unit}".strip() if math.isfinite(number) else cell
+                values[str(key)] = f"{number!r} {unit}".strip() if math.isfinite(number) else cell
     return [NamedRow(*pair) for pair in zip(lines, named, strict=True)], set(found)
 
 

@@ -88,6 +88,15 @@ def test_noise_and_unloading_give_no_notice_and_softening_gives_the_proportional
     assert (limit.what, limit.load) == ("Proportional limit passed", pytest.approx(61e3, rel=0.02))
 
 
+def test_reloading_with_shifted_gauges_is_no_failure():
+    times = np.arange(500.0)
+    load = np.interp(times, [0, 100, 200, 300, 400, 499], [0, 20e3, 5e3, 19.9e3, 21e3, 15e3])
+    travel = np.interp(times, [0, 100, 200, 300, 400, 499], [0, 0.2, 0.06, 0.21, 0.23, 0.4])
+    record = make_record(times, load=load, shortening=travel)
+    assert notices(record, 302) == []
+    assert [notice.what for notice in notices(record, 499)] == ["Peak passed"]
+
+
 def test_dial_gauges_beside_a_recorded_load_are_used_only_where_they_were_read(tmp_path):
     column = StubColumn(
         area=400, ultimate_area=300, yield_stress=300, buckling_stress=140, length=300

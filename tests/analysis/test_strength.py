@@ -65,9 +65,10 @@ def stress_at(curve, slenderness):
 
 
 def test_lim_s_bleich_stresses_and_the_aisc_manual_s_allowable_ones():
-    assert [stress_at("bleich", r) for r in (20, 60, 80)] == pytest.approx(
-        [35.55, 31.93, 28.76], abs=0.005
-    )
+    found = [stress_at("bleich", r) for r in (20, 60, 80)]
+    # By hand, 36 - 0.00113200 (KL/r)^2. Lim's 31.93 is one off in its last digit.
+    assert found == pytest.approx([35.5472, 31.9248, 28.7552], abs=0.0001)
+    assert found == pytest.approx([35.55, 31.93, 28.76], abs=0.01)
     assert [stress_at("aisc-asd", r) for r in (50, 100, 200)] == pytest.approx(
         [18.35, 12.98, 3.73], abs=0.01
     )

@@ -57,6 +57,7 @@ def test_a_killed_window_leaves_no_gap_and_the_next_rejoins_with_the_full_histor
     wait_until(lambda: len(recording.follower.poll().load.raw) > len(before) + 100)
     user = operator()
     assert user.page.test.specimen_id == "S1"
+    user.view.side.setCurrentWidget(user.view.time_plot)
     drawn = user.view.time_plot.lines["time"].getData()[1]
     assert drawn[: len(before)] == pytest.approx(before / 1000)
     end(user)
