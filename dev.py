@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
+PACKAGES = ("analysis", "columnlab", "daq", "gui", "simulators")
 OLDEST_PYTHON = (3, 11)
 # Linux alone can lack fonts: one for the window, one for Chinese, Japanese and Korean names.
 FONTS = {"fonts-dejavu-core": "dejavu", "fonts-droid-fallback": "droid"}
@@ -84,6 +85,8 @@ def main(task: str = "", *arguments: str) -> None:
     install_system_packages()
     install_python_packages()
     if task == "test":
+        # The tests start hundreds of processes, which may be barred from caching their bytecode.
+        run(PYTHON, "-m", "compileall", "-q", *PACKAGES)
         run(PYTHON, "-m", "pytest", *arguments)
     elif task == "check":
         run(PYTHON, "-m", "ruff", "check")

@@ -15,13 +15,19 @@ def noise(values: Floats) -> float:
     if len(wiggles) < 20:
         return 0.0
     # The median is 0 for a coarse indicator; the upper share takes in a sparse record's corners.
-    estimates = np.quantile(wiggles, [0.5, 0.8]) / [0.6745, 1.2816] / np.sqrt(6)
+    estimates = _quantiles(wiggles, 0.5, 0.8) / [0.6745, 1.2816] / np.sqrt(6)
     # Sparser still, nearly every sample is a corner, and only the holds show the noise.
-    at_rest = np.quantile(np.abs(np.diff(values)), 0.1) / 0.1257 / np.sqrt(2)
+    at_rest = _quantiles(np.abs(np.diff(values)), 0.1) / 0.1257 / np.sqrt(2)
     estimates = np.append(estimates, at_rest)
     span = float(np.ptp(values))
     real = estimates[estimates > 1e-9 * span]
     return float(real.min()) if len(real) else 0.0
+
+
+def _quantiles(values: Floats, *shares: float) -> Floats:
+    """As numpy's, whose overhead is felt in a live frame."""
+    places = np.multiply(shares, len(values) - 1)
+    return np.asarray(np.interp(places, np.arange(len(values)), np.sort(values)))
 
 
 def division(values: Floats) -> float:
@@ -78,4 +84,10 @@ def despiked(values: Floats) -> Floats:
     """A moving median, which leaves a rising signal as it is. A short table is left alone."""
     if len(values) < _FEWEST_TO_FILTER:
         return values
-    return np.asarray(np.median(sliding_window_view(np.pad(values, 2, "edge"), 5), axis=1))
+    return moving_median(np.pad(values, 2, "edge"), 5)
+
+
+def moving_median(values: Floats, width: int) -> Floats:
+    """Of an odd width. Sorting such short rows is several times quicker than numpy's median."""
+    rows = np.sort(sliding_window_view(values, width), axis=1)
+    return np.where(np.isnan(rows[:, -1]), np.nan, rows[:, width // 2])

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.signals import division, noise
+from analysis.signals import division, moving_median, noise
 from daq.record import Channel, Floats
 
 # A glitch of up to this many samples leaves the median of its surroundings alone.
@@ -50,8 +49,7 @@ def _leaps(value: Floats) -> list[tuple[int, int]]:
     """Each run of samples that lies far from the median of its surroundings."""
     if len(value) <= 2 * _REACH:
         return []
-    around = sliding_window_view(np.pad(value, _REACH, "reflect"), 2 * _REACH + 1)
-    off = np.abs(value - np.median(around, axis=1))
+    off = np.abs(value - moving_median(np.pad(value, _REACH, "reflect"), 2 * _REACH + 1))
     floor = max(_LEAP_OVER_NOISE * noise(value), _SMALLEST_LEAP * np.quantile(np.abs(value), 0.9))
     floor = max(floor, 2.5 * division(value))
     steps = np.abs(np.diff(value))

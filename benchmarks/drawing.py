@@ -42,15 +42,19 @@ def live(folder: Path, length: str) -> list[float]:
     for commit in blocks(total, rate, before):
         writer.commit(commit, [], float(commit[0][1]["time"][-1]))
         follower.poll()
-    costs = []
+    costs, notices = [], []
     for frame, first in enumerate(range(before, total, step)):
         writer.commit(rows(first, step, total, rate), [], (first + step) / rate)
         began = time.perf_counter()
-        view.show_record(follower.poll(), (first + step) / rate, with_notices=frame % 10 == 0)
+        view.show_record(follower.poll(), (first + step) / rate, with_notices=False)
         painted(view)
         costs.append(1000 * (time.perf_counter() - began))
+        if frame % 10 == 0:  # as the window does, between two frames
+            began = time.perf_counter()
+            view.show_notices(follower.poll(), (first + step) / rate)
+            notices.append(1000 * (time.perf_counter() - began))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    return [*np.percentile(costs[10:], [50, 95]), megabytes]
+    return [*np.percentile(costs[10:], [50, 95]), megabytes, float(np.median(notices))]
 
 
 def plain(folder: Path, length: str) -> list[float]:
@@ -99,8 +103,9 @@ def main() -> None:
     report("live frame at a million samples, median", found[6][0], "ms", baseline)
     report("live frame at 10,000 samples, median", found[4][0], "ms")
     report("live frame at 10 million samples, median", found[7][0], "ms", found[4][0])
-    for power, (_, slowest, _) in found.items():
+    for power, (_, slowest, *_) in found.items():
         report(f"live frame at {10**power:,} samples, 95 % within", slowest, "ms")
+    report("the notices, once a second between frames, at 10 million", found[7][3], "ms")
     report("window's memory at a million samples", found[6][2], "MB")
     report("window's memory at 10 million samples", found[7][2], "MB", found[6][2])
     size, whole, opening, seek = in_own_process(__file__, "replay", 4_500_000)

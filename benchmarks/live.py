@@ -1,5 +1,6 @@
 """The whole program at work, with its window open: through the wire, its delays and its idling."""
 
+import compileall
 import contextlib
 import os
 import subprocess
@@ -235,6 +236,9 @@ def main() -> None:
     usual, longest = in_own_process(__file__, "stopping")
     report("from a breach to the stop, 95 % within", usual, "ms")
     report("from a breach to the stop, the longest of 40", longest, "ms")
+    # As pip does when it installs.
+    for package in ("analysis", "columnlab", "daq", "gui", "simulators"):
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     with scratch():
         python, qt = median_start("-c", "pass"), median_start("-c", BARE_QT)
         report("baseline: Python starting", python, "s")

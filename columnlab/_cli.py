@@ -1,6 +1,5 @@
 """The `columnlab` command."""
 
-import io
 import sys
 from typing import Annotated
 
@@ -17,7 +16,9 @@ from columnlab._commands import (
     window,
 )
 from columnlab._commands.common import say, warn
+from columnlab._console import prepare_console
 from daq.errors import ColumnLabError, reason
+from daq.log import explain, log, start_log
 from daq.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -50,15 +51,18 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if not arguments or ("." in arguments[0] and not arguments[0].startswith("-")):
         arguments = ["open", *arguments]
-    for stream in (sys.stdout, sys.stderr):
-        # Many Windows consoles cannot print µε or a user's own script.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_console()
+    if not {"--help", "--version"} & {*arguments}:
+        start_log(f"columnlab {arguments}")
     try:
         app(arguments, prog_name="columnlab")
     except ColumnLabError as error:
-        warn(str(error))
+        warn(explain(error))
         sys.exit(error.exit_code)
     except OSError as error:
+        log.exception("The system failed")
         warn(f"{error.filename or 'The system'} failed: {reason(error)}.")
+        sys.exit(ColumnLabError.exit_code)
+    except Exception as error:  # noqa: BLE001 - its traceback goes to the log
+        warn(explain(error))
         sys.exit(ColumnLabError.exit_code)

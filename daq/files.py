@@ -8,12 +8,17 @@ import os
 import re
 import secrets
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from daq.errors import ColumnLabError, InputError, reason
 
+T = TypeVar("T")
+
 MEGABYTE = 1_000_000
+_TRIES_WHILE_HELD, _HELD_WAIT = 20, 0.05
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -105,8 +110,25 @@ def partial_name(path: Path, tag: str = "") -> Path:
     return path.with_name(f".columnlab-{tag or secrets.token_hex(6)}.partial")
 
 
+def patiently(action: Callable[[], T]) -> T:
+    """On Windows a virus scanner or an indexer holds each new file for a moment."""
+    for _ in range(_TRIES_WHILE_HELD):
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(_HELD_WAIT)
+    return action()
+
+
+def probe_folder(probe: Path) -> None:
+    """Makes and deletes a file; raises OSError if its folder cannot be written."""
+    patiently(probe.touch)
+    with contextlib.suppress(OSError):
+        patiently(probe.unlink)
+
+
 def sync_file(path: Path) -> None:
-    with path.open("r+b") as file:
+    with patiently(lambda: path.open("r+b")) as file:
         os.fsync(file.fileno())
 
 
@@ -130,9 +152,11 @@ def rename_without_overwriting(source: Path, target: Path) -> None:
         # FAT and many network drives have no hard links.
         if os.path.lexists(target):
             raise FileExistsError(target) from None
-        source.rename(target)
+        patiently(lambda: source.rename(target))
     else:
-        source.unlink()
+        # The file has its name, whatever becomes of the old one.
+        with contextlib.suppress(OSError):
+            patiently(source.unlink)
     sync_folder(target.parent)
 
 
@@ -148,7 +172,7 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield partial
         sync_file(partial)
-        partial.replace(path)
+        patiently(lambda: partial.replace(path))
         sync_folder(path.parent)
     except OSError as error:
         raise ColumnLabError(

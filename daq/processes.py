@@ -24,11 +24,8 @@ def log_file() -> Path:
 
 def start_detached(module: str, *arguments: str) -> subprocess.Popen[bytes]:
     """Runs a module in a process that outlives this one and does not hear its Ctrl-C."""
-    flags = 0
-    if sys.platform == "win32":
-        flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
-    try:
-        home().mkdir(parents=True, exist_ok=True)
+
+    def start(flags: int) -> subprocess.Popen[bytes]:
         with log_file().open("ab") as log:
             return subprocess.Popen(
                 # -P: a user's own "daq" or "analysis" folder must not shadow ours.
@@ -39,6 +36,16 @@ def start_detached(module: str, *arguments: str) -> subprocess.Popen[bytes]:
                 start_new_session=True,
                 creationflags=flags,
             )
+
+    flags = 0
+    try:
+        home().mkdir(parents=True, exist_ok=True)
+        if sys.platform == "win32":
+            flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+            # Some terminals end their whole job when they close. Not every job may be left.
+            with contextlib.suppress(PermissionError):
+                return start(flags | subprocess.CREATE_BREAKAWAY_FROM_JOB)
+        return start(flags)
     except OSError as error:
         raise ColumnLabError(
             f"ColumnLab cannot work in {home()}: {reason(error)}. "
@@ -60,3 +67,18 @@ def on_stop_signal(stop: Callable[[], None]) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+@contextlib.contextmanager
+def fine_timing() -> Iterator[None]:
+    """Else a busy thread holds up a stop by 5 ms at a time, and Windows rounds waits to 16 ms."""
+    with contextlib.ExitStack() as undo:
+        undo.callback(sys.setswitchinterval, sys.getswitchinterval())
+        if sys.platform == "win32":
+            import ctypes
+
+            ctypes.windll.winmm.timeBeginPeriod(1)
+            undo.callback(ctypes.windll.winmm.timeEndPeriod, 1)
+        # Windows waits in whole milliseconds, and would spin on less.
+        sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0005)
+        yield

@@ -1,36 +1,35 @@
 """Starts Qt and runs a window."""
 
-import logging
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from daq.files import make_folder
+from daq.log import explain
 from daq.playback import Playback
-from daq.processes import log_file
+from daq.processes import home
 from gui.main_window import MainWindow
 from gui.preferences import theme, use_theme
 from gui.replay_window import ReplayWindow
 from gui.start_page import Starters
-from gui.tasks import explain
 
 
 def _application() -> QApplication:
     application = QApplication.instance() or QApplication(["ColumnLab"])
     assert isinstance(application, QApplication)
     application.setStyle("Fusion")
-    make_folder(log_file().parent)
+    make_folder(home())
     use_theme(theme())
-    handler = logging.FileHandler(log_file(), encoding="utf-8", delay=True)
-    logging.basicConfig(handlers=[handler], format="%(asctime)s %(message)s")
     # Qt's loop would swallow Ctrl-C. Ending the window at once is safe: it holds no data.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     return application
 
 
-def run_main_window(unit_path: Path | None, starters: Starters) -> None:
+def run_main_window(unit_path: Path | None, starters: Starters, files: Sequence[Path] = ()) -> None:
     application = _application()
     window = MainWindow(unit_path, starters)
 
@@ -40,12 +39,22 @@ def run_main_window(unit_path: Path | None, starters: Starters) -> None:
 
     sys.excepthook = show_failure
     window.show()
+    for path in files:
+        window.open_file(path)
     application.exec()
 
 
 def run_replay_window(playback: Playback, path: Path) -> None:
     application = _application()
     window = ReplayWindow(playback, path)
+    sys.excepthook = lambda _, error, __: window.messages.tell(explain(error))
     window.show()
     window.toggle()
     application.exec()
+
+
+def show_fatal_error(message: str) -> None:
+    _ = QApplication.instance() or QApplication(["ColumnLab"])
+    box = QMessageBox(QMessageBox.Icon.Critical, "ColumnLab cannot start", message)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.exec()

@@ -4,7 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import (
+    QActionGroup,
+    QCloseEvent,
+    QDesktopServices,
+    QDragEnterEvent,
+    QDropEvent,
+    QKeySequence,
+)
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
 from analysis.session import running_test
@@ -15,7 +23,9 @@ from daq.errors import ColumnLabError
 from daq.files import free_name
 from daq.opening import is_run, open_playback
 from daq.playback import Playback
+from daq.processes import log_file
 from daq.storage.sealing import abandoned_spools, recover
+from daq.version import __version__
 from gui import preferences
 from gui.import_window import ImportWindow
 from gui.replay_window import ReplayWindow
@@ -143,6 +153,16 @@ class MainWindow(QMainWindow):
             item.setCheckable(True)
             item.setChecked(theme == preferences.theme())
             themes.addAction(item)
+        helping = self.menuBar().addMenu("&Help")
+        helping.addAction("Where is the &log?", _slot(self._point_to_log))
+
+    def _point_to_log(self) -> None:
+        self.banner.tell(
+            f"This is ColumnLab {__version__}. Send {log_file()} with a bug report.",
+            "good",
+            "Open its folder",
+            lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(log_file().parent)),
+        )
 
     def open_unit(self, path: Path) -> None:
         self._leave(partial(self._take_up, path))

@@ -1,6 +1,5 @@
 """Slow work, kept off the interface thread."""
 
-import logging
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -8,17 +7,10 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from daq.errors import ColumnLabError, reason
-from daq.processes import log_file
+from daq.errors import ColumnLabError
+from daq.log import explain
 
 T = TypeVar("T")
-
-
-def explain(error: BaseException) -> str:
-    if isinstance(error, ColumnLabError):
-        return str(error)
-    logging.getLogger("columnlab").error("Unexpected failure", exc_info=error)
-    return f"ColumnLab failed unexpectedly ({reason(error)}). {log_file()} has the details."
 
 
 class Tasks(QObject):
@@ -56,6 +48,6 @@ class Tasks(QObject):
         try:
             then()
         except ColumnLabError as error:
-            self.failed.emit(str(error))
+            self.failed.emit(explain(error))
         finally:
             self.busy_changed.emit(self._running[-1] if self._running else "")

@@ -40,8 +40,13 @@ def punch(branch: Sequence[Strip], holes: Sequence[Hole]) -> list[Strip]:
             )
     strips: list[Strip] = []
     for strip in branch:
+        if not strip.flat:
+            strips.append(strip)
+            continue
         # Of a pair, the second runs the other way, and an offset must keep the two symmetrical.
-        mirrored = any(_aliases(s.flat)[1:] == _aliases(strip.flat)[1:] != () for s in strips)
+        mirrored = any(
+            _aliases(s.flat)[1:] == _aliases(strip.flat)[1:] != () for s in strips if s.flat
+        )
         spans = [
             (hole.width, -hole.offset if mirrored else hole.offset)
             for hole in holes

@@ -1,6 +1,8 @@
 """Options and output that the commands share."""
 
+import glob
 import json
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,6 +35,17 @@ UnitsArgument = Annotated[
 RecordArgument = Annotated[
     Path, typer.Argument(metavar="RECORD", help="A run, or a file to import.")
 ]
+
+
+def expand_wildcards(paths: Sequence[Path]) -> list[Path]:
+    """Windows' shells leave `*.toml` to the program."""
+    expanded = []
+    for path in paths:
+        is_pattern = {"*", "?"} & {*str(path)} and not os.path.lexists(path)
+        pattern = str(path).replace("[", "[[]")
+        names = sorted(glob.glob(pattern)) if is_pattern else []  # noqa: PTH207
+        expanded += [Path(name) for name in names] or [path]
+    return expanded
 
 
 def decimal_mark(option: str | None) -> str | None:

@@ -59,18 +59,21 @@ def record(
     from daq.processes import on_stop_signal
     from daq.record import Event
     from daq.recorder.recorder import Job, Recorder
+    from daq.recorder.relay import relayed
 
     def tell(event: Event) -> None:
-        if event.kind not in ("start", "finish", "balance"):
+        if event.kind == "start":
+            say(f"Recording to {out}. Ctrl-C ends the run and seals it.")
+        elif event.kind not in ("finish", "balance"):
             warn(f"{event.time:.1f} s: {event.message}")
 
     if duration is not None and not duration > 0:
         raise InputError("--duration must be a number of seconds above zero.")
-    recorder = Recorder(Job(rig=rig, out=out), tell)
-    with on_stop_signal(recorder.request_stop):
-        recorder.start()
-        say(f"Recording to {out}. Ctrl-C ends the run and seals it.")
-        sealed = recorder.run(duration)
+    with relayed(tell) as listener:
+        recorder = Recorder(Job(rig=rig, out=out), listener)
+        with on_stop_signal(recorder.request_stop):
+            recorder.start()
+            sealed = recorder.run(duration)
     say(sealed.describe())
     if silent := [f'"{name}"' for name in recorder.intake.silent_channels()]:
         raise DeviceError(

@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import AsJson, RecordArgument, print_json, print_rows, say, warn
+from columnlab._commands.common import (
+    AsJson,
+    RecordArgument,
+    expand_wildcards,
+    print_json,
+    print_rows,
+    say,
+    warn,
+)
 from daq.errors import InputError
 from daq.units import Display
 
@@ -60,7 +68,7 @@ def verify(
     from daq.storage import run_file
 
     outcomes = []
-    for run in runs:
+    for run in expand_wildcards(runs):
         try:
             outcomes.append({"path": str(run), "sha256": run_file.verify(run), "error": None})
         except InputError as error:

@@ -12,6 +12,7 @@ from columnlab._commands.common import (
     AsJson,
     UnitArgument,
     UnitsArgument,
+    expand_wildcards,
     print_json,
     print_rows,
     say,
@@ -100,6 +101,7 @@ def report(
     from analysis.report.export import FORMATS, report_names, write_report
     from analysis.s902.verdict import headline
 
+    unit_paths = expand_wildcards(unit_paths)
     if len(unit_paths) == 1 and not out.is_dir():
         targets = [out]
     elif out.suffix.lower() in FORMATS and not out.is_dir():
@@ -142,7 +144,9 @@ def series(
     else:
         raise InputError("Give one of --thickness and --yield-stress.")
     A = None if area is None else typed_option("--area", area, Kind.AREA)
-    found = interpolate([_evaluated(path) for path in unit_paths], parameter, value, A)
+    found = interpolate(
+        [_evaluated(path) for path in expand_wildcards(unit_paths)], parameter, value, A
+    )
     names = [str(unit.file.path) for unit in found.pair]
     simulated = any(unit.simulated for unit in found.pair)
     if as_json:

@@ -2,7 +2,7 @@
 
 import contextlib
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -18,15 +18,22 @@ _DEMO_FOLDER = Path("columnlab-demo")
 def open_window(
     unit: Annotated[Path | None, typer.Argument(metavar="[UNIT.toml]")] = None,
 ) -> None:
-    """Open the window. The word "open" can be left out."""
+    """Open the window, on a test unit or a record. The word "open" can be left out."""
     from analysis.unit import load_unit
+    from daq.files import require_file
 
+    if unit and unit.suffix.lower() != ".toml":
+        require_file(unit)
+        run_window(lambda _: None, [unit])
+        return
     if unit:
         load_unit(unit)  # a bad file is told on the command line, with its exit code
-    _run_window(lambda _: unit)
+    run_window(lambda _: unit)
 
 
-def _run_window(first_unit: Callable[[contextlib.ExitStack], Path | None]) -> None:
+def run_window(
+    first_unit: Callable[[contextlib.ExitStack], Path | None], files: Sequence[Path] = ()
+) -> None:
     """Any simulated bench that is started lasts as long as the window."""
     require_screen()
     from columnlab._demo import WINDOW_SPEEDS, demo_unit, simulated_rig
@@ -44,7 +51,7 @@ def _run_window(first_unit: Callable[[contextlib.ExitStack], Path | None]) -> No
             lambda path: benches.enter_context(simulated_rig(path, WINDOW_SPEEDS[None])),
             LIM_L1,
         )
-        run_main_window(first_unit(benches), starters)
+        run_main_window(first_unit(benches), starters, files)
 
 
 def replay(record_path: RecordArgument) -> None:
@@ -73,7 +80,7 @@ def demo(
 
     folder = out or free_name(_DEMO_FOLDER)
     if not headless and has_screen():
-        _run_window(
+        run_window(
             lambda benches: benches.enter_context(
                 demo_unit(folder, WINDOW_SPEEDS[frame], frame, rigs or ())
             )

@@ -13,6 +13,8 @@ from daq.drivers.base import Port
 from daq.errors import DeviceError, reason
 
 _CHUNK = 65536
+_DRIVER_BUFFER = 1 << 20
+_COM_PORT = re.compile(r"(?:\\\\\.\\|//\./)?COM ?(\d+):?", re.IGNORECASE)
 # pyvisa-py does not time out while bytes keep coming, so each read must be short.
 _VISA_CHUNK = 64
 _WAIT = 0.05
@@ -101,8 +103,12 @@ def _cannot_open(port: str, error: Exception) -> DeviceError:
     # pyserial wraps the system's error in a sentence that repeats the port.
     cause = error.__context__ if isinstance(error.__context__, OSError) else error
     why = reason(cause)
-    if isinstance(cause, OSError) and cause.errno in (errno.EAGAIN, errno.EBUSY):
+    is_busy = isinstance(cause, OSError) and cause.errno in (errno.EAGAIN, errno.EBUSY)
+    # On Windows it keeps only the text of the system's error.
+    if is_busy or "PermissionError(" in why:
         why = "another program is using it"
+    elif "FileNotFoundError(" in why:
+        why = "there is no such port"
     return DeviceError(
         f"port {port} does not open ({why}). "
         "Check the port's name and the cable, and close any program that uses it"
@@ -130,6 +136,9 @@ class SerialLink:
             )
             self._port.dtr, self._port.rts = settings.dtr, settings.rts
             self._port.open()
+            if hasattr(self._port, "set_buffer_size"):
+                # Windows' own 4 kB is a few milliseconds of a fast amplifier.
+                self._port.set_buffer_size(rx_size=_DRIVER_BUFFER, tx_size=4096)
         except Exception as error:  # termios and URL handlers raise types of their own
             raise _cannot_open(settings.port, error) from error
         self._socket: socket.socket | None = getattr(self._port, "_socket", None)
@@ -181,6 +190,9 @@ def serial_port(port: str) -> str:
         return f"socket://{address[1]}:{address[2]}"
     if name := re.fullmatch(r"ASRL(.+)::INSTR", port, re.IGNORECASE):
         return f"COM{name[1]}" if name[1].isdigit() else name[1]
+    # pyserial adds the prefix that COM10 and above need.
+    if com := _COM_PORT.fullmatch(port):
+        return f"COM{com[1]}"
     return port
 
 
@@ -190,7 +202,7 @@ def visa_resource(port: str) -> str:
         return port
     if address := re.fullmatch(r"socket://(.+):(\d+)", port, re.IGNORECASE):
         return f"TCPIP::{address[1]}::{address[2]}::SOCKET"
-    if com := re.fullmatch(r"COM(\d+)", port, re.IGNORECASE):
+    if com := _COM_PORT.fullmatch(port):
         return f"ASRL{com[1]}::INSTR"
     return f"ASRL{port}::INSTR"
 

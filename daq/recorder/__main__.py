@@ -6,8 +6,10 @@ import os
 import sys
 
 from daq.errors import ColumnLabError
+from daq.log import explain, start_log
 from daq.processes import on_stop_signal
 from daq.recorder.recorder import Job, Recorder
+from daq.recorder.relay import relayed
 
 
 def _answer(**message: object) -> None:
@@ -17,13 +19,15 @@ def _answer(**message: object) -> None:
 
 
 def main() -> int:
+    start_log("the recorder")
     try:
-        recorder = Recorder(Job.model_validate(json.loads(sys.stdin.buffer.read())))
-        with on_stop_signal(recorder.request_stop):
-            _answer(spool=str(recorder.start().path))
-            recorder.run()
+        with relayed() as listener:
+            recorder = Recorder(Job.model_validate(json.loads(sys.stdin.buffer.read())), listener)
+            with on_stop_signal(recorder.request_stop):
+                _answer(spool=str(recorder.start().path))
+                recorder.run()
     except ColumnLabError as error:
-        _answer(error=str(error), exit_code=error.exit_code)
+        _answer(error=explain(error), exit_code=error.exit_code)
         return error.exit_code
     return 0
 

@@ -12,7 +12,7 @@ from daq.control.guards import Signals
 from daq.drivers.base import Reading, Readings
 from daq.drivers.typed import Typed
 from daq.errors import DeviceError, InputError
-from daq.record import SAMPLE, Block, ChannelInfo, Event, Role, Samples
+from daq.record import SAMPLE, Block, ChannelInfo, Event, Role
 from daq.recorder.conditioning import Conditioner
 from daq.rig import Rig
 
@@ -21,7 +21,8 @@ class Intake:
     def __init__(self, rig: Rig, clock: Clock) -> None:
         self._clock = clock
         self._lock = threading.RLock()
-        self._samples: dict[int, list[Samples]] = defaultdict(list)
+        # Joined as they come and as bytes, so that the committing thread has only to write.
+        self._samples: dict[int, bytearray] = defaultdict(bytearray)
         self._events: list[Event] = []
         instruments = {each.name: each for each in rig.instruments}
         self._conditioners = []
@@ -49,7 +50,7 @@ class Intake:
             for own in readings:
                 place = self._place_of[instrument, own.input]
                 samples, events = self._conditioners[place].condition(own)
-                self._samples[place].append(samples)
+                self._samples[place] += samples.view(np.uint8).data
                 self._events += events
 
     def add_typed(self, values: dict[str, float], now: float) -> None:
@@ -72,14 +73,9 @@ class Intake:
 
     def take(self) -> tuple[list[Block], list[Event]]:
         with self._lock:
-            samples, self._samples = self._samples, defaultdict(list)
+            samples, self._samples = self._samples, defaultdict(bytearray)
             events, self._events = self._events, []
-        # Joined as bytes, which is many times faster than field by field.
-        joined = {
-            place: b"".join(part.view(np.uint8).data for part in parts)
-            for place, parts in samples.items()
-        }
-        return [(place, np.frombuffer(data, SAMPLE)) for place, data in joined.items()], events
+        return [(place, np.frombuffer(data, SAMPLE)) for place, data in samples.items()], events
 
     def zero(self, roles: list[Role]) -> list[str]:
         """Gives the channels that had no reading to zero."""

@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 import threading
+import time
 from collections.abc import Callable
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client, Listener, answer_challenge, deliver_challenge
@@ -16,6 +17,7 @@ from daq.errors import ColumnLabError, reason
 Message = dict[str, Any]
 
 _LONGEST_MESSAGE = 1_000_000
+_ACCEPT_RETRY = 0.01
 _LINK_ERRORS = (OSError, EOFError, AuthenticationError, ValueError, AssertionError)
 
 
@@ -48,7 +50,8 @@ class CommandServer:
             try:
                 connection = self._listener.accept()
             except OSError:
-                return
+                time.sleep(_ACCEPT_RETRY)  # one client that gave up must not end all commands
+                continue
             # The key is checked in this thread, so that a frozen client blocks no other.
             server = threading.Thread(target=self._serve, args=(connection,), daemon=True)
             server.start()

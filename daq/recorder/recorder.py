@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import math
 import sqlite3
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -23,7 +22,7 @@ from daq.control.loop import ControlLoop
 from daq.control.schedule import Schedule
 from daq.drivers.links import serial_port
 from daq.errors import ColumnLabError, DeviceError, reason
-from daq.processes import home
+from daq.processes import fine_timing, home
 from daq.record import AlignmentRule, Block, Event, Header, phase_event
 from daq.recorder.acquisition import Acquisition
 from daq.recorder.commands import Commands
@@ -59,7 +58,10 @@ class Job(BaseModel):
 
 
 class Recorder:
-    """`start`, then `run`, in one thread. `request_stop` is safe from a signal handler."""
+    """`start`, then `run`, in one thread. `request_stop` is safe from a signal handler.
+
+    `on_event` must neither block nor fail: see `relayed`.
+    """
 
     def __init__(self, job: Job, on_event: Callable[[Event], None] = lambda event: None) -> None:
         self._job = job
@@ -107,9 +109,7 @@ class Recorder:
                     "Free some space there, or set COLUMNLAB_HOME to another local folder."
                 ) from error
             undo.pop_all()
-        # Else a busy driver's thread holds up each commit, and each stop, by 5 ms at a time.
-        self._cleanup.callback(sys.setswitchinterval, sys.getswitchinterval())
-        sys.setswitchinterval(0.0005)
+        self._cleanup.enter_context(fine_timing())
         self._connected_at = self._clock.now()
         self.intake.log(Event(time=0.0, kind="start", message="Recording began."))
         for info in header.channels:
@@ -144,8 +144,11 @@ class Recorder:
 
     def _claim_rig(self) -> None:
         """Before any port is touched: a network instrument would let a second recorder reset it."""
-        ports = [each.port.lower() for each in (*self._rig.instruments, self._rig.frame) if each]
-        for name in {str(self._job.rig.resolve()), *map(serial_port, ports)} - {"typed"}:
+        ports = [each.port for each in (*self._rig.instruments, self._rig.frame) if each]
+        for name in {
+            str(self._job.rig.resolve()),
+            *(serial_port(port).lower() for port in ports),
+        } - {"typed"}:
             digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
             lock = filelock.FileLock(home() / "locks" / f"{digest}.lock", thread_local=False)
             try:
@@ -162,14 +165,9 @@ class Recorder:
         """Told at once, because the disk may be what has failed."""
         event = Event(time=self._clock.now(), kind=kind, message=message)
         self.intake.log(event)
-        self._tell(event)
+        self._on_event(event)
         if stops and self._control:
             self._control.command(lambda control, now: control.interrupt(now, _WHY[kind]))
-
-    def _tell(self, event: Event) -> None:
-        # A closed console must not end a recording.
-        with contextlib.suppress(OSError, ValueError):
-            self._on_event(event)
 
     def _make_control(self, schedule: Schedule) -> ControlLoop:
         port = self._rig.simulation.control_port if self._rig.simulation else None
@@ -263,7 +261,7 @@ class Recorder:
         committed.set()
         for event in events:
             if event.kind not in (*_WHY, "space"):
-                self._tell(event)
+                self._on_event(event)
 
     def _disconnect(self) -> None:
         """The frame first."""

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from daq.files import MEGABYTE, partial_name
+from daq.files import MEGABYTE, partial_name, probe_folder
 
 # In real seconds:
 _LOOK_EVERY = 0.5
@@ -62,8 +62,7 @@ class Watch:
     def look_at_folders(self) -> None:
         folder, probe = self._target.parent, partial_name(self._target, "probe")
         try:
-            probe.touch()
-            probe.unlink(missing_ok=True)
+            probe_folder(probe)
             trouble = ""
         except OSError:
             trouble = (

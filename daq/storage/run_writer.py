@@ -15,6 +15,7 @@ from daq.files import (
     make_folder,
     numbered_names,
     partial_name,
+    probe_folder,
     rename_without_overwriting,
     sync_file,
 )
@@ -32,12 +33,10 @@ def check_new_run_path(path: Path) -> None:
     if path.suffix.lower() in (".csv", ".txt", ".xlsx", ".toml", ".pdf"):
         raise InputError(f"{path}: a run is an HDF5 file. End its name in .h5.")
     make_folder(path.parent)
-    probe = partial_name(path)
     try:
         if path.exists():
             raise InputError(f"{path} exists, and a run is never overwritten. Choose another name.")
-        probe.touch()
-        probe.unlink()
+        probe_folder(partial_name(path))
     except OSError as error:
         raise InputError(f"{path} cannot be written: {reason(error)}. Choose another.") from error
 

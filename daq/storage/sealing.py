@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import BaseFileLock
 
 from daq.errors import ColumnLabError, reason
-from daq.files import numbered_names, partial_name
+from daq.files import numbered_names, partial_name, patiently
 from daq.record import Block, Event, Header
 from daq.storage.run_file import holds_whole_run
 from daq.storage.run_writer import write_run
@@ -72,7 +72,7 @@ def _salvage(spool: Spool, lock: BaseFileLock, folder: Path | None) -> Sealed:
         ) from error
     with contextlib.suppress(FileNotFoundError):
         spool.path.with_suffix(".sqlite-wal").replace(kept.with_suffix(".damaged-wal"))
-    spool.path.replace(kept)
+    patiently(lambda: spool.path.replace(kept))
     spool.drop(lock)
     return replace(sealed, warning=warning)
 

@@ -6,16 +6,16 @@ Whoever writes or seals a spool holds its lock, which the system frees when that
 import contextlib
 import os
 import sqlite3
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import filelock
 import numpy as np
 
 from daq.errors import ColumnLabError
-from daq.files import sync_folder
+from daq.files import patiently, sync_folder
 from daq.processes import home
 from daq.record import SAMPLE, Block, Event, Header
 
@@ -29,6 +29,12 @@ _SCHEMA = (
 
 def spool_folder() -> Path:
     return home() / "spools"
+
+
+def sqlite_address(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so a Windows share's name goes into the path."""
+    text = path.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ class Spool:
     def reading(self) -> Iterator["SpoolReader"]:
         """One consistent view. Keep it short: Windows cannot delete a spool that is open."""
         # "rw" never creates a file, and unlike "ro" it can replay a crashed writer's journal.
-        address = f"{self.path.absolute().as_uri()}?mode=rw"
+        address = f"{sqlite_address(self.path.absolute())}?mode=rw"
         with contextlib.closing(sqlite3.connect(address, uri=True)) as connection:
             connection.execute("BEGIN")
             yield SpoolReader(connection, self.path)
@@ -86,12 +92,8 @@ class Spool:
 
     def drop(self, lock: filelock.BaseFileLock) -> None:
         """Deletes the spool. One that cannot be deleted yet is dropped by the next recovery."""
-        for _ in range(20):
-            try:
-                self.path.unlink(missing_ok=True)
-                break
-            except OSError:
-                time.sleep(0.05)
+        with contextlib.suppress(OSError):
+            patiently(self.path.unlink)
         lock.release()
         if not self.path.exists():
             for suffix in (".sqlite-wal", ".sqlite-shm", ".link", ".lock"):

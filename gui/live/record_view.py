@@ -99,10 +99,7 @@ class RecordView(QWidget):
         self.flag.set(now.alignment, now.alignment_is_final, self._show)
         self.alignment.set(now.alignment)
         if with_notices:
-            self.notices = notices(record, time)
-            self.notice_text.setText(
-                " · ".join(f"{n.what} at {self._show.force(n.load)}" for n in self.notices)
-            )
+            self.show_notices(record, time)
         self.guidance.set(now, any(notice.is_failure for notice in self.notices), self._show)
         states = now.instruments.items()
         self.instruments.setText(
@@ -110,6 +107,12 @@ class RecordView(QWidget):
         )
         self.curves.show_record(record, time, may_wait)
         return now
+
+    def show_notices(self, record: Record, time: float) -> None:
+        self.notices = notices(record, time)
+        self.notice_text.setText(
+            " · ".join(f"{n.what} at {self._show.force(n.load)}" for n in self.notices)
+        )
 
     def show_ended(self) -> None:
         """The curves and the peak stay, but nothing is left to look like a present reading."""

@@ -39,6 +39,7 @@ from gui.widgets import (
 
 _LOOK_MS = 40
 _LONGEST_WITHOUT_A_FRAME = 0.2
+_NOTICE_EVERY = 1.0
 _NUDGE = 0.5
 
 
@@ -56,7 +57,7 @@ class SpecimenPage(QWidget):
         self.record: Record | None = None
         self.now: Readout | None = None
         self._events_seen = 0
-        self._drawn_at = self._noticed_at = 0.0
+        self._drawn_at = self._noticed_at = self._beeped_at = 0.0
         self._next_step: Callable[[], object] = self._start
         self.view, self.alarm = RecordView(tasks), Banner()
         self.tools, self.frame_bar = OperatorTools(tasks, self.finish), FrameBar(tasks)
@@ -117,18 +118,20 @@ class SpecimenPage(QWidget):
         is_due = time.monotonic() - self._drawn_at > _LONGEST_WITHOUT_A_FRAME
         if self.test and (is_due or self.test.recording.follower.poll() is not self.record):
             self.refresh()
+        elif self.test and self.record and time.monotonic() - self._noticed_at >= _NOTICE_EVERY:
+            # Between frames, so that no reading waits for it.
+            self._noticed_at = time.monotonic()
+            self.view.show_notices(self.record, self.test.recording.follower.now)
 
     def refresh(self) -> None:
         if self.test is None:
             return
         follower, before = self.test.recording.follower, self.now
         self._drawn_at = time.monotonic()
-        if once_a_second := self._drawn_at - self._noticed_at >= 1 or before is None:
+        if is_overdue := self._drawn_at - self._noticed_at >= 2 * _NOTICE_EVERY or before is None:
             self._noticed_at = self._drawn_at
         self.record = follower.poll()
-        now = self.now = self.view.show_record(
-            self.record, follower.now, once_a_second, may_wait=True
-        )
+        now = self.now = self.view.show_record(self.record, follower.now, is_overdue, may_wait=True)
         if before is None or before.phase != now.phase:
             self.phase_changed.emit(now.phase)
         for event in self.record.events[self._events_seen :]:
@@ -142,7 +145,8 @@ class SpecimenPage(QWidget):
         if alarm:
             self.alarm.tell(alarm, "bad", "Seal the run" if can_seal else "", self.finish)
         hurried = now.is_too_fast and now.phase != "set-up"
-        if (alarm or hurried) and once_a_second:
+        if (alarm or hurried) and self._drawn_at - self._beeped_at >= 1:
+            self._beeped_at = self._drawn_at
             QApplication.beep()
         self.tools.refresh(now)
         self._offer_next_step()
