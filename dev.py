@@ -3,7 +3,9 @@
 python dev.py demo [--headless]   the window on a simulated bench
 python dev.py test [PYTEST ARGS]  the tests
 python dev.py check               ruff, mypy and import-linter
+python dev.py install wheel|git   try a clean install, outside the checkout
 python dev.py run ARGS            any columnlab command
+python dev.py system              only the system packages that Qt needs on Linux
 """
 
 import hashlib
@@ -19,6 +21,7 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 PACKAGES = ("analysis", "columnlab", "daq", "gui", "simulators")
+IN_PARALLEL = ("--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal")
 OLDEST_PYTHON = (3, 11)
 # Linux alone can lack fonts: one for the window, one for Chinese, Japanese and Korean names.
 FONTS = {"fonts-dejavu-core": "dejavu", "fonts-droid-fallback": "droid"}
@@ -78,20 +81,25 @@ def install_python_packages() -> None:
 
 
 def main(task: str = "", *arguments: str) -> None:
-    if task not in ("demo", "test", "check", "run"):
+    if task not in ("demo", "test", "check", "install", "run", "system"):
         sys.exit(__doc__)
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("ColumnLab needs Python 3.11 or later.")
     install_system_packages()
+    if task == "system":
+        return
     install_python_packages()
     if task == "test":
         # The tests start hundreds of processes, which may be barred from caching their bytecode.
         run(PYTHON, "-m", "compileall", "-q", *PACKAGES)
-        run(PYTHON, "-m", "pytest", *arguments)
+        run(PYTHON, "-m", "pytest", *(arguments or IN_PARALLEL))
+    elif task == "install":
+        run(PYTHON, ROOT / "tests" / "check_install.py", *arguments)
     elif task == "check":
         run(PYTHON, "-m", "ruff", "check")
         run(PYTHON, "-m", "ruff", "format", "--check")
         run(PYTHON, "-m", "mypy")
+        run(PYTHON, "-m", "mypy", "--platform", "win32")
         run(PROGRAMS / "lint-imports")
     else:
         run(

@@ -3,17 +3,20 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 
 import pytest
+import typer.main
 
 import columnlab
+from columnlab._cli import app
 from daq.rig import load_rig
 from simulators.device import LineDevice
 from simulators.server import Server
-from tests.support import INCH, ROOT, one_indicator_rig
+from tests.support import CASES, INCH, ROOT, one_indicator_rig
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -69,3 +72,39 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / name).read_text("utf-8"), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+COMMANDS = [
+    line
+    for page in PAGES
+    for line in re.findall(r"^    (columnlab\b.*?)(?: +#.*)?$", page.read_text("utf-8"), re.M)
+]
+
+
+@pytest.mark.parametrize("line", COMMANDS)
+def test_a_command(line, folder, cli, monkeypatch):
+    opened = []
+    monkeypatch.setattr("gui.app.run_main_window", lambda *a: opened.append(a))
+    monkeypatch.setattr("gui.app.run_replay_window", lambda *a: opened.append(a))
+    for name in ("tests/cases", "config"):
+        shutil.copytree(ROOT / name, name)
+    shutil.copy(CASES / "lim-1969" / "load-cell-calibration.csv", "cell.csv")
+    shutil.copy(CASES / "lim-1969" / "L-1.csv", "Specimen 3.csv")
+    rig = (ROOT / "tests" / "released" / "format-1" / "rig.toml").read_text("utf-8")
+    rig = rig.replace('"lbf"', '"ue"') if "calibrate" in line else rig.replace("2.04", "2.1")
+    (folder / "rig.toml").write_text(rig, "utf-8")
+    rows = (f"{min(24 * n / 10, 42 + n / 100)},{n / 100}\n" for n in range(200))
+    (folder / "T1.csv").write_text("Load (kN),Strain (%)\n" + "".join(rows))
+    outcome = cli(*shlex.split(line)[1:])
+    assert outcome.code == 0, outcome.err
+    assert outcome.out or opened
+
+
+def test_the_table_of_commands_has_every_command_and_only_real_options():
+    commands = typer.main.get_command(app).commands
+    page = (ROOT / "docs" / "commands.md").read_text("utf-8").partition("| Exit code")[0]
+    rows = dict(re.findall(r"^\| `([a-z]+)(.*?) \| ", page, re.M))
+    assert rows.keys() - {"columnlab"} == commands.keys() - {"open"}
+    for name in commands.keys() - {"open"}:
+        options = {option for each in commands[name].params for option in each.opts}
+        assert set(re.findall(r"--[a-z-]+", rows[name])) <= options, name
