@@ -94,7 +94,10 @@ class Coupon(Member):
     @model_validator(mode="after")
     def _one_source_of_yield(self) -> Self:
         if self.yield_stress is None and self.record is None:
-            raise ValueError('"yield_stress" is missing; add it, or the coupon\'s "record"')
+            raise ValueError(
+                '"yield_stress" is missing; add it or the coupon\'s "record", or remove the '
+                "coupon until it has been tested"
+            )
         if self.yield_stress is not None and self.record is not None:
             raise ValueError("give only one of yield_stress and record")
         return self
@@ -196,6 +199,14 @@ class Unit(Table):
     report: ReportDetails = Field(default_factory=ReportDetails)
     coupons: tuple[Coupon, ...] = Field(default=(), alias="coupon", max_length=_MOST_MEMBERS)
     specimens: tuple[Specimen, ...] = Field(default=(), alias="specimen", max_length=_MOST_MEMBERS)
+
+    @property
+    def untested(self) -> tuple[Specimen, ...]:
+        return tuple(each for each in self.specimens if not each.is_tested and not each.excluded)
+
+    @property
+    def is_finished(self) -> bool:
+        return bool(self.specimens) and not self.untested
 
     @model_validator(mode="before")
     @classmethod

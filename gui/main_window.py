@@ -95,11 +95,11 @@ class MainWindow(QMainWindow):
     def _choices(self, starters: Starters | None) -> list[Choice]:
         choices: list[Choice] = [
             (
-                "New test unit and rig…",
-                "Describe your specimens and your instruments.",
+                "New test unit…",
+                "Test its specimens, or type in results that you have.",
                 self._new_unit,
             ),
-            ("Open a test unit…", "Test its specimens, or see its results.", self._ask_for_unit),
+            ("Open a test unit…", "Go on testing it, or see its results.", self._ask_for_unit),
             (
                 "Open a record…",
                 "A run, or another machine's file. Or drop it on this window.",

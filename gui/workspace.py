@@ -61,7 +61,7 @@ class Workspace(QWidget):
         self._step = UNIT
         self.steps.currentChanged.connect(self.go_to)
         self.simulated = Banner()
-        self.unit_page.done.connect(lambda: self.go_to(INSTRUMENTS))
+        self.unit_page.done.connect(self._leave_unit_page)
         self.rig_page.done.connect(lambda: self.go_to(ALIGN))
         self.specimen_page.phase_changed.connect(self._follow_phase)
         self.specimen_page.results_wanted.connect(lambda: self.go_to(RESULTS))
@@ -89,8 +89,18 @@ class Workspace(QWidget):
         else:
             self._adopt(unit)
         if not test:
-            waiting = self.specimen_page.specimens.count() or not (unit and unit.specimens)
-            self._show_step(UNIT if self.unit_file is None else ALIGN if waiting else RESULTS)
+            self._show_step(self._first_step())
+
+    def _first_step(self) -> int:
+        if self.unit_file is None:
+            return UNIT
+        if self.unit_file.unit.is_finished:
+            return RESULTS
+        return ALIGN if self.rig_page.draft.check()[0] else INSTRUMENTS
+
+    def _leave_unit_page(self) -> None:
+        unit = self.unit_page.draft.check()[0]
+        self.go_to(RESULTS if unit and unit.is_finished else INSTRUMENTS)
 
     def join(self, test: SpecimenTest) -> None:
         """A recording that belongs to no unit."""
@@ -106,17 +116,17 @@ class Workspace(QWidget):
     def go_to(self, step: int) -> None:
         try:
             if self._step in (UNIT, INSTRUMENTS):
-                self.save(must=step > INSTRUMENTS)
+                self.save(must=step > INSTRUMENTS, needs_rig=step != RESULTS)
             self._banner.dismiss_error()
         except ColumnLabError as error:
             self._banner.tell(str(error))
             step = self._step
         self._show_step(step)
 
-    def save(self, must: bool = True) -> None:
+    def save(self, must: bool = True, needs_rig: bool = True) -> None:
         """Saves what is sound. If it `must`, raises for what is not."""
         unit, rig = self.unit_page.draft, self.rig_page.draft
-        if rig.is_changed and (must or rig.check()[0]):
+        if rig.is_changed and ((must and needs_rig) or rig.check()[0]):
             rig.save()
         if not unit.is_saved and (must or unit.check()[0]):
             unit.save()

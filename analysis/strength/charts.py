@@ -19,23 +19,23 @@ _CURVE_COLOURS = (BLUE, VERMILION, ORANGE, series_colour(4), series_colour(5))
 
 
 def comparison_charts(found: Comparison) -> list[Chart]:
-    def lines(x: Floats, series: dict[str, Floats]) -> list[Line]:
+    def lines(x: Floats, series: dict[str, Floats], words: str) -> list[Line]:
         return [
             Line(f"calculated by {name}", x, y, _COLOURS[name], "dashed")
             if name == CALCULATED
-            else Line(f"tested, by {name}", x, y, _COLOURS[name])
+            else Line(f"{words}, by {name}", x, y, _COLOURS[name])
             for name, y in series.items()
         ]
 
     areas = (
         ("Stress", Kind.STRESS),
         ("Effective area", Kind.AREA),
-        lines(found.stresses, found.areas),
+        lines(found.stresses, found.areas, "tested"),
     )
     loads = (
         ("Length KL", Kind.LENGTH),
         ("Strength", Kind.FORCE),
-        lines(found.lengths, found.strengths),
+        lines(found.lengths, found.strengths, "from the stubs"),
     )
     return [
         Chart("Calculated column strength against length", *loads, falls=True),

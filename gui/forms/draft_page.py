@@ -9,7 +9,7 @@ from daq.draft import Draft
 from daq.schema import Problem, T
 from gui.forms.form import Form
 from gui.forms.list_form import ListForm
-from gui.widgets import bare, big_button, column, label, row
+from gui.widgets import bare, big_button, column, label, row, set_button_text
 
 
 class DraftPage(QWidget, Generic[T]):
@@ -22,7 +22,9 @@ class DraftPage(QWidget, Generic[T]):
         self._tab_of: dict[str, tuple[int, str]] = {}
         self.tabs = QTabWidget()
         self.status = label(points=11, wrap=True)
-        self.next_button = big_button(next_step, self.done.emit, "F5")
+        self.next_button = big_button(next_step, self._go_on, "F5")
+        self._next_step = next_step
+        self._faulty_tabs: list[int] = []
         self.header = row()
         self.setLayout(
             bare(column(self.header, self.tabs, bare(row(self.status, self.next_button), 1)), 0, 1)
@@ -61,7 +63,28 @@ class DraftPage(QWidget, Generic[T]):
         self.status.setText(
             f"✗ {problems[0].sentence}" if problems else f"✓ {self.draft.path.name} {saved}."
         )
+        self._faulty_tabs = sorted(faulty)
+        self._name_next_step(table)
         self._preview(table)
+
+    def _tab_to_mend(self) -> int | None:
+        """Another tab that needs something, once this one does not."""
+        is_elsewhere = self._faulty_tabs and self.tabs.currentIndex() not in self._faulty_tabs
+        return self._faulty_tabs[0] if is_elsewhere else None
+
+    def _name_next_step(self, table: T | None) -> None:
+        place, titles = self._tab_to_mend(), dict(self._tab_of.values())
+        name = self._step_after(table) if place is None else f"Next: {titles[place]}"
+        set_button_text(self.next_button, name, "F5")
+
+    def _step_after(self, table: T | None) -> str:
+        return self._next_step
+
+    def _go_on(self) -> None:
+        if (place := self._tab_to_mend()) is None:
+            self.done.emit()
+        else:
+            self.tabs.setCurrentIndex(place)
 
     def _tab_changed(self) -> None:
         """One tab's choices, and units, follow from what another holds."""

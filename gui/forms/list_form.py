@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from daq.draft import Draft
 from daq.schema import Location, Problem
 from gui.forms.form import Form
-from gui.widgets import button, choose, column, row, stretched
+from gui.widgets import button, choose, column, label, row, stretched
 
 
 class ListForm(QWidget):
@@ -29,9 +30,12 @@ class ListForm(QWidget):
             button("Add", self._add),
             button("Remove", self._remove),
         )
+        hint = label("Enter goes to the next one.")
         form.edited.connect(self.edited)
         self.setLayout(
-            stretched(row(column(self.items, row(self.add_button, self.remove_button)), form), 0, 1)
+            stretched(
+                row(column(self.items, hint, row(self.add_button, self.remove_button)), form), 0, 1
+            )
         )
 
     def bind(self, draft: Draft[Any], chosen: int | None = None) -> None:
@@ -43,6 +47,20 @@ class ListForm(QWidget):
         self.items.setCurrentRow(min(chosen, self.items.count() - 1))
         self.items.blockSignals(False)
         self._bind_form()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter goes to the same field of the next item, as down a spreadsheet's column."""
+        keys = [key for key, made in self.form.rows.items() if made.editor is self.focusWidget()]
+        if keys and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            # Later, because the editor that passed the key on is about to be replaced.
+            QTimer.singleShot(0, self, lambda: self._go_down(keys[0]))
+        else:
+            super().keyPressEvent(event)
+
+    def _go_down(self, key: str) -> None:
+        self.items.setCurrentRow((self.items.currentRow() + 1) % self.items.count())
+        if made := self.form.rows.get(key):
+            made.editor.setFocus(Qt.FocusReason.TabFocusReason)
 
     def holds(self, problem: Problem) -> bool:
         return problem.location[: len(self._key)] == self._key

@@ -67,6 +67,9 @@ class UnitPage(DraftPage[Unit]):
     ) -> Form:
         return Form(lambda _: fields(UnitFields(self.draft)), reshape)
 
+    def _step_after(self, table: Unit | None) -> str:
+        return "Next: the results" if table and table.is_finished else super()._step_after(table)
+
     def _drop_holes(self, _: Location) -> None:
         if not self.draft.get((*_HOLES, "pattern")):
             self.draft.set(_HOLES, None)

@@ -91,9 +91,9 @@ class SpecimenPage(QWidget):
             self.view.set_underlays({})
             self.view.reset(Display(unit_file.unit.units))
         self._unit_file = unit_file
-        specimens = unit_file.unit.specimens if unit_file else ()
+        specimens = unit_file.unit.untested if unit_file else ()
         self.specimens.clear()
-        self.specimens.addItems([s.id for s in specimens if not s.is_tested and not s.excluded])
+        self.specimens.addItems([each.id for each in specimens])
         self._offer_next_step()
 
     def follow(self, test: SpecimenTest | None) -> None:

@@ -1,6 +1,7 @@
 import tomllib
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QLabel
 
 from analysis.unit import load_unit
@@ -142,3 +143,41 @@ def test_recent_units_and_the_window_s_size_are_remembered(tmp_path, user, opera
     assert preferences.recent_units() == [tmp_path / "unit.toml"]
     assert again.window.height() == 700
     assert any(name.endswith("unit.toml") for name in again.window.start_page.buttons)
+
+
+def test_typed_results_lead_to_the_report_past_an_unfinished_rig(tmp_path, operator, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    user = operator()
+    user.click(user.window.start_page.buttons["New test unit…"])
+    page = user.space.unit_page
+    user.fill(user.space.rig_page.forms["instruments"].form, {"baud": "fast"})
+    section = {
+        "depth": "100",
+        "flange": "50",
+        "lip": "15",
+        "thickness": "1.5",
+        "inside_radius": "2",
+    }
+    user.fill(page.forms["section"], {f"nominal.section.{k}": v for k, v in section.items()})
+    user.fill(page.forms["section"], {"name": "typed", "nominal.yield_stress": "350"})
+
+    def type_down(name, key, *texts):
+        form = page.forms[name].form
+        form.rows[key].editor.setFocus()
+        for text in texts:
+            before = user.window.focusWidget()
+            user.qtbot.keyClicks(before, text)
+            user.qtbot.keyClick(before, Qt.Key.Key_Return)
+            user.wait(lambda before=before: form.rows[key].editor is not before)
+
+    user.click(page.next_button)
+    type_down("coupons", "yield_stress", "372", "380")
+    user.click(page.next_button)
+    type_down("specimens", "length", "320", "320", "320")
+    type_down("specimens", "ultimate_load", "92.1", "93.4", "91.7")
+    assert page.next_button.text().startswith("Next: the results")
+    user.click(page.next_button)
+    user.click(user.space.results_page.export_button)
+    # Equation 6: 328.92 (1 - (1 - 92400 / 376 / 328.92) 350 / 376).
+    assert user.space.results_page.headline.text().startswith("A_euN = 251.5 mm²")
+    assert (tmp_path / "report.pdf").exists()

@@ -59,7 +59,7 @@ def test_a_new_unit_is_tested_and_reported_by_clicks_alone(tmp_path, operator, m
             None,
             Starters(None, lambda path: benches.enter_context(simulated_rig(path, 120)), LIM_L1),
         )
-        user.click(user.window.start_page.buttons["New test unit and rig…"])
+        user.click(user.window.start_page.buttons["New test unit…"])
         describe_unit(user)
         user.click(user.space.rig_page.simulate_button)
         user.click(user.space.rig_page.next_button)
