@@ -1,5 +1,6 @@
 """The rig file: which instruments are connected, and what each of their inputs measures."""
 
+import itertools
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -14,6 +15,7 @@ from daq.drivers.typed import Typed
 from daq.frames import FRAMES
 from daq.frames.base import FrameSettings
 from daq.record import ROLE_UNITS, AlignmentRule, ChannelInfo, Floats, Role
+from daq.running_benches import simulation_table
 from daq.schema import (
     Coordinate,
     Name,
@@ -238,4 +240,21 @@ class Rig(Table):
 def load_rig(path: Path) -> tuple[Rig, str]:
     """The rig, and the file's text for the run to keep."""
     text = read_toml_text(path)
-    return parse_toml(text, Rig, path), text
+    rig = parse_toml(text, Rig, path)
+    if not rig.simulation and (table := simulation_table(each.port for each in rig.instruments)):
+        return parse_toml(text + table, Rig, path), text + table
+    return rig, text
+
+
+def channel_like(channels: list[dict[str, Any]], place: int) -> dict[str, Any]:
+    """A typed channel again on the next free input, without what belongs to one transducer."""
+    like = {key: value for key, value in channels[place].items() if key != "position"}
+    if isinstance(like.get("calibration"), dict):
+        own = ("certificate", "due", "shunt_check")
+        like["calibration"] = {k: v for k, v in like["calibration"].items() if k not in own}
+    stem, names = str(like.get("name", "")).rstrip("0123456789"), [c.get("name") for c in channels]
+    like["name"] = next(name for n in itertools.count(2) if (name := f"{stem}{n}") not in names)
+    if isinstance(first := like.get("input"), int):
+        taken = [c.get("input") for c in channels if c.get("instrument") == like.get("instrument")]
+        like["input"] = next(n for n in itertools.count(first) if n not in taken)
+    return like

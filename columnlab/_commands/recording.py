@@ -1,5 +1,6 @@
 """Commands that make runs: init, simulate, record, recover."""
 
+import contextlib
 import math
 import time
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import FrameOption, RigArgument, RigsOption, say, warn
+from columnlab._commands.common import FrameOption, RigArgument, RigsOption, print_rows, say, warn
 from daq.errors import ColumnLabError, DeviceError, InputError
 
 
@@ -32,6 +33,7 @@ def simulate(
     """Serve a simulated bench on loopback until stopped."""
     from columnlab._examples import simulated_instruments, write_simulated_rig
     from daq.processes import on_stop_signal
+    from daq.running_benches import announced
     from simulators.bench import Bench
     from simulators.laboratory import serve_bench
 
@@ -41,11 +43,32 @@ def simulate(
     with (
         on_stop_signal(lambda: stopped.append(True)),
         serve_bench(Bench(seed), speed, frame, simulated_instruments(rigs or ())) as server,
+        announced(server.ports, speed),
     ):
         write_simulated_rig(rig_out, server.ports, speed, frame, rigs or ())
         say(f"The simulated bench is running, and {rig_out} is its rig. Ctrl-C stops it.")
+        # Whoever started it may have stopped listening after that line.
+        with contextlib.suppress(OSError):
+            say("To practise setting up a rig of your own, wire it like this:")
+            print_rows(_wiring(rig_out))
         while not stopped:
             time.sleep(0.1)
+
+
+def _wiring(rig_path: Path) -> list[tuple[str, ...]]:
+    from daq.calibration.wording import calibration_text
+    from daq.rig import load_rig
+
+    rig = load_rig(rig_path)[0]
+    rows: list[tuple[str, ...]] = [
+        ("Driver", "Port", "Input", "Measures", "Reports", "Calibration")
+    ]
+    for instrument in rig.instruments:
+        for channel in (each for each in rig.channels if each.instrument == instrument.name):
+            calibration = calibration_text(channel.describe(None))
+            wired = (str(channel.input), channel.role, channel.unit, calibration)
+            rows.append((instrument.driver, instrument.port, *wired))
+    return rows
 
 
 def record(

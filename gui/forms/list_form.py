@@ -17,9 +17,16 @@ class ListForm(QWidget):
     edited = Signal()
 
     def __init__(
-        self, key: Location, form: Form, new_item: Callable[[int], dict[str, Any]]
+        self,
+        key: Location,
+        form: Form,
+        new_item: Callable[[int], dict[str, Any]],
+        copy_item: Callable[[list[Any], int], dict[str, Any]] | None = None,
     ) -> None:
-        """`new_item` is given a number that no item's name ends in."""
+        """`new_item` is given a number that no item's name ends in.
+
+        `copy_item` is given all the items, and the place of the one to copy.
+        """
         super().__init__()
         self._key, self.form, self._new_item = key, form, new_item
         self._draft: Draft[Any] | None = None
@@ -30,13 +37,12 @@ class ListForm(QWidget):
             button("Add", self._add),
             button("Remove", self._remove),
         )
+        self._copy_item, self.copy_button = copy_item, button("Add another like it", self._copy)
         hint = label("Enter goes to the next one.")
+        copying = [self.copy_button] if copy_item else []
+        left = column(self.items, hint, *copying, row(self.add_button, self.remove_button))
         form.edited.connect(self.edited)
-        self.setLayout(
-            stretched(
-                row(column(self.items, hint, row(self.add_button, self.remove_button)), form), 0, 1
-            )
-        )
+        self.setLayout(stretched(row(left, form), 0, 1))
 
     def bind(self, draft: Draft[Any], chosen: int | None = None) -> None:
         self._draft = draft
@@ -82,6 +88,7 @@ class ListForm(QWidget):
         place = self.items.currentRow()
         self.form.bind(self._draft, (*self._key, place) if place >= 0 else None)
         self.remove_button.setEnabled(place >= 0)
+        self.copy_button.setEnabled(place >= 0)
 
     def _choose(self) -> None:
         self._bind_form()
@@ -96,8 +103,16 @@ class ListForm(QWidget):
             for n in range(count + 1, 2 * count + 2)
             if not any(name.endswith(str(n)) for name in names)
         )
-        self._draft.append(self._key, self._new_item(number))
-        self.bind(self._draft, count)
+        self._append(self._new_item(number))
+
+    def _copy(self) -> None:
+        assert self._draft is not None and self._copy_item is not None
+        self._append(self._copy_item(self._draft.get(self._key), self.items.currentRow()))
+
+    def _append(self, item: dict[str, Any]) -> None:
+        assert self._draft is not None
+        self._draft.append(self._key, item)
+        self.bind(self._draft, self.items.count())
         self.edited.emit()
 
     def _remove(self) -> None:

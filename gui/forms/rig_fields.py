@@ -30,9 +30,11 @@ _SETTINGS = (
     number("address", "Address", _OWN_DEFAULT),
     Field("identity", "Its identity includes", hint="such as its model"),
     _lines("setup", "Set-up commands", "one to a line"),
-    escaped("query", "Query", r"such as P\r, or READ?"),
+    escaped("query", "Query", r"such as P\r; empty if it sends by itself"),
     _switch("check_errors", "Ask it for errors"),
-    choice("comma", "A comma is", "decimal", "separator", default="never in doubt"),
+    choice(
+        "comma", "A comma is", "decimal", "separator", default="refused where it could be either"
+    ),
     words("labels", "Other labels", "words around a good reading"),
     Field("nominal", "Nominal load", hint="such as 200 kN, or 2 mV/V"),
     Field("conversions", "Conversions a second"),

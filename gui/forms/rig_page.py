@@ -7,7 +7,7 @@ from daq.calibration import CALIBRATIONS
 from daq.draft import Draft
 from daq.drivers import INSTRUMENTS
 from daq.frames import FRAMES
-from daq.rig import Rig
+from daq.rig import Rig, channel_like
 from daq.schema import Location, Table
 from gui.forms.check_panel import CheckPanel
 from gui.forms.draft_page import DraftPage
@@ -44,7 +44,9 @@ class RigPage(DraftPage[Rig]):
         channel = Form(
             self._channel, lambda table: self._tidy((*table, "calibration"), "kind", CALIBRATIONS)
         )
-        self.add_tab("Channels", channels=ListForm(("channel",), channel, self._new_channel))
+        self.add_tab(
+            "Channels", channels=ListForm(("channel",), channel, self._new_channel, channel_like)
+        )
         self.check_panel = CheckPanel(tasks)
         self.check_panel.edited.connect(self.check)
         self.add_tab("Check and calibrate", self.check_panel)
@@ -153,4 +155,7 @@ class RigPage(DraftPage[Rig]):
         return {"name": f"instrument {number}", "driver": "ascii-line"}
 
     def _new_channel(self, number: int) -> dict[str, str]:
-        return {"name": f"channel {number}", "instrument": next(iter(self._instrument_names()), "")}
+        return {
+            "name": f"channel {number}",
+            "instrument": next(reversed(self._instrument_names()), ""),
+        }

@@ -59,6 +59,12 @@ def test_simulate_record_and_info(tmp_path, cli):
     ) as bench:
         bench.stdout.readline()
         assert cli("record", rig, "--out", tmp_path / "run.h5", "--duration", 20).code == 0
+        (own := tmp_path / "own.toml").write_text(rig.read_text().partition("[simulation]")[0])
+        assert load_rig(own)[0].simulation == load_rig(rig)[0].simulation
+        assert load_rig(rig)[0].instruments[0].port in "".join(
+            bench.stdout.readline() for _ in "123"
+        )
+    assert load_rig(own)[0].simulation is None
     info = cli("info", tmp_path / "run.h5", "--json").json
     assert (info["status"], info["simulated"]) == ("complete", True)
     assert info["peak_load"] > 500

@@ -181,3 +181,16 @@ def test_typed_results_lead_to_the_report_past_an_unfinished_rig(tmp_path, opera
     # Equation 6: 328.92 (1 - (1 - 92400 / 376 / 328.92) 350 / 376).
     assert user.space.results_page.headline.text().startswith("A_euN = 251.5 mm²")
     assert (tmp_path / "report.pdf").exists()
+
+
+def test_another_gauge_like_the_first(tmp_path, user):
+    user.space.go_to(INSTRUMENTS)
+    page = user.space.rig_page
+    page.tabs.setCurrentIndex(1)
+    page.forms["channels"].items.setCurrentRow(1)
+    user.fill(page.forms["channels"].form, {"calibration.certificate": "C-1"})
+    user.click(page.forms["channels"].copy_button)
+    user.click(page.next_button)
+    _, first, *_, last = load_rig(tmp_path / "rig.toml")[0].channels
+    assert (last.name, last.input, last.position) == ("gauge 5", 107, None)
+    assert last.calibration == first.calibration.model_copy(update={"certificate": ""})
