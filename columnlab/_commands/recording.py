@@ -61,12 +61,13 @@ def _wiring(rig_path: Path) -> list[tuple[str, ...]]:
 
     rig = load_rig(rig_path)[0]
     rows: list[tuple[str, ...]] = [
-        ("Driver", "Port", "Input", "Measures", "Reports", "Calibration")
+        ("Driver", "Port", "Input", "Measures", "Reports", "Position", "Calibration")
     ]
     for instrument in rig.instruments:
         for channel in (each for each in rig.channels if each.instrument == instrument.name):
             calibration = calibration_text(channel.describe(None))
-            wired = (str(channel.input), channel.role, channel.unit, calibration)
+            position = "{:g}; {:g} mm".format(*channel.position) if channel.position else ""
+            wired = (str(channel.input), channel.role, channel.unit, position, calibration)
             rows.append((instrument.driver, instrument.port, *wired))
     return rows
 

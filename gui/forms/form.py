@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QCompleter,
@@ -26,6 +27,12 @@ from gui.widgets import bare, button, label, row, set_tone
 Editor = QLineEdit | QPlainTextEdit | QComboBox
 
 
+class _Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling a form must not change the choices that pass under the pointer."""
+        event.ignore()
+
+
 class FieldRow:
     def __init__(
         self, field: Field, draft: Draft[Any], table: Location, edited: Callable[[Field], None]
@@ -45,7 +52,7 @@ class FieldRow:
     def _make_editor(self, value: Any) -> Editor:
         field = self.field
         if field.choices:
-            box = QComboBox()
+            box = _Choice()
             box.addItems(list(field.choices))
             values = list(field.choices.values())
             box.setCurrentIndex(values.index(value) if value in values else -1)
@@ -152,11 +159,16 @@ class Form(QScrollArea):
         if field.reshapes and self._bound:
             self._reshape(self._bound[1])
             # Later, because the editor that is calling is about to be replaced.
-            QTimer.singleShot(0, self, self._rebuild)
+            QTimer.singleShot(0, self, lambda: self._rebuild(field.key))
         else:
             self.edited.emit()
 
-    def _rebuild(self) -> None:
+    def focus_on(self, key: str) -> None:
+        if made := self.rows.get(key):
+            made.editor.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _rebuild(self, edited_key: str) -> None:
         if self._bound:
             self.bind(*self._bound)
+            self.focus_on(edited_key)
         self.edited.emit()

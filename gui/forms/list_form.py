@@ -65,8 +65,7 @@ class ListForm(QWidget):
 
     def _go_down(self, key: str) -> None:
         self.items.setCurrentRow((self.items.currentRow() + 1) % self.items.count())
-        if made := self.form.rows.get(key):
-            made.editor.setFocus(Qt.FocusReason.TabFocusReason)
+        self.form.focus_on(key)
 
     def holds(self, problem: Problem) -> bool:
         return problem.location[: len(self._key)] == self._key

@@ -41,9 +41,7 @@ class RigPage(DraftPage[Rig]):
         self.add_tab(
             "Instruments", instruments=ListForm(("instrument",), instrument, self._new_instrument)
         )
-        channel = Form(
-            self._channel, lambda table: self._tidy((*table, "calibration"), "kind", CALIBRATIONS)
-        )
+        channel = Form(self._channel, self._tidy_channel)
         self.add_tab(
             "Channels", channels=ListForm(("channel",), channel, self._new_channel, channel_like)
         )
@@ -83,6 +81,11 @@ class RigPage(DraftPage[Rig]):
             self.draft.keep_only(table, schema.settings())
         elif self.draft.get((*table, key)) is None:
             self.draft.set(table, None)
+
+    def _tidy_channel(self, table: Location) -> None:
+        self._tidy((*table, "calibration"), "kind", CALIBRATIONS)
+        if self.draft.get((*table, "role")) != "strain":
+            self.draft.set((*table, "position"), None)
 
     def _instrument(self, table: Location) -> list[Field]:
         driver = choice("driver", "Driver", *INSTRUMENTS, reshapes=True)

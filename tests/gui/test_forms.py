@@ -1,8 +1,9 @@
 import tomllib
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QLabel
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
 
 from analysis.unit import load_unit
 from columnlab._examples import copy_examples
@@ -194,3 +195,20 @@ def test_another_gauge_like_the_first(tmp_path, user):
     _, first, *_, last = load_rig(tmp_path / "rig.toml")[0].channels
     assert (last.name, last.input, last.position) == ("gauge 5", 107, None)
     assert last.calibration == first.calibration.model_copy(update={"certificate": ""})
+
+
+def test_a_hidden_field_keeps_no_fault_and_the_wheel_changes_no_choice(user):
+    user.space.go_to(INSTRUMENTS)
+    page = user.space.rig_page
+    page.tabs.setCurrentIndex(1)
+    page.forms["channels"].items.setCurrentRow(1)
+    form = page.forms["channels"].form
+    user.fill(form, {"position": "nonsense", "role": "other"})
+    assert page.draft.get(("channel", 1, "position")) is None
+    assert user.window.focusWidget() is form.rows["role"].editor
+    at, none = QPointF(5, 5), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+    wheel = QWheelEvent(
+        at, at, QPoint(), QPoint(0, 120), *none, Qt.ScrollPhase.NoScrollPhase, False
+    )
+    QApplication.sendEvent(form.rows["role"].editor, wheel)
+    assert page.draft.get(("channel", 1, "role")) == "other"
