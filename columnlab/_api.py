@@ -1,7 +1,7 @@
 """The Python API. It wraps the inner objects, so that they can change and scripts keep working."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,9 @@ AnyPath = str | os.PathLike[str]
 class RunChannel:
     role: str
     units: str
-    time: Floats
-    value: Floats
-    raw: Floats
+    time: Floats = field(repr=False)
+    value: Floats = field(repr=False)
+    raw: Floats = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,12 @@ class Run:
     peak_load: float | None
     duration: float | None
     channels: dict[str, RunChannel]
-    events: tuple[RunEvent, ...]
+    events: tuple[RunEvent, ...] = field(repr=False)
+
+    @property
+    def load(self) -> RunChannel | None:
+        """The load channel, whatever its file calls it."""
+        return next((each for each in self.channels.values() if each.role == "load"), None)
 
 
 class Result:

@@ -185,7 +185,7 @@ class Workspace(QWidget):
             self.steps.setTabEnabled(each, self._has_unit and test is None)
         self.steps.blockSignals(False)
         self._pages.setCurrentWidget(self._page_of[step])
-        view.side.setCurrentWidget(view.shortening_plot if step == LOAD else view.alignment)
+        view.turn_to(is_loading=step == LOAD)
 
     def _edit_rig(self) -> None:
         unit = self.unit_page.draft

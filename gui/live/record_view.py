@@ -86,6 +86,12 @@ class RecordView(QWidget):
             number.set(Shown(None), show)
             number.setVisible(header is None or can_show(header, name))
         self.curves.reset(show, fetch)
+        # A plot that can only stay empty gives its room to the others.
+        roles = {info.role for info in header.channels} if header else {"strain", "shortening"}
+        self.strain_plot.setVisible("strain" in roles)
+        for page, role in ((self.shortening_plot, "shortening"), (self.alignment, "strain")):
+            self.side.setTabVisible(self.side.indexOf(page), role in roles)
+        self.flag.setVisible("strain" in roles or bool(header and header.schedule))
         if header and not header.timed:
             self.time_plot.name_x_axis("Row")
         self.set_underlays(self._underlays)
@@ -107,6 +113,12 @@ class RecordView(QWidget):
         )
         self.curves.show_record(record, time, may_wait)
         return now
+
+    def turn_to(self, is_loading: bool) -> None:
+        pages = (self.alignment, self.shortening_plot, self.time_plot)[is_loading:]
+        self.side.setCurrentWidget(
+            next(page for page in pages if self.side.isTabVisible(self.side.indexOf(page)))
+        )
 
     def show_notices(self, record: Record, time: float) -> None:
         self.notices = notices(record, time)

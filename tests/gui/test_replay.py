@@ -2,7 +2,9 @@ import pytest
 
 from columnlab._examples import LIM_L1
 from daq.opening import open_playback
+from daq.playback import Playback
 from gui.replay_window import ReplayWindow
+from tests.support import make_record
 
 
 def test_lim_s_column_plays_to_its_peak_and_is_flagged(qtbot):
@@ -20,3 +22,17 @@ def test_lim_s_column_plays_to_its_peak_and_is_flagged(qtbot):
     assert (len(load), strain[-1], load[-1]) == (15, pytest.approx(961), pytest.approx(58.4))
     window.step(-10)
     assert numbers["peak"].number.text() == "22.42"
+
+
+@pytest.mark.parametrize(
+    ("columns", "shown"), [({}, "time"), ({"shortening": [0, 1, 2]}, "shortening")]
+)
+def test_a_record_without_gauges_opens_on_a_curve_that_it_has(tmp_path, qtbot, columns, shown):
+    record = make_record([0, 1, 2], load=[0, 5, 9], **columns)
+    window = ReplayWindow(Playback.of(record), tmp_path / "r.csv")
+    qtbot.addWidget(window)
+    window.show()
+    window.seek(2)
+    plots = window.view.curves.plots
+    assert [name for name, plot in plots.items() if plot.isVisible()] == [shown]
+    assert len(plots[shown].lines[shown].getData()[1]) == 3
