@@ -127,7 +127,7 @@ def predict_table(
 ) -> Series:
     """`like` gives every row its section and tested A_e."""
     keys = {*_Row.model_fields, *_DIMENSIONS}
-    rows, present = read_named_rows(path, keys, ("id", "shape"), decimal)
+    rows, present, notes = read_named_rows(path, keys, ("id", "shape"), decimal)
     if not 0 < len(rows) <= _MOST_ROWS:
         raise InputError(f"{path} has {len(rows)} tests; a table holds 1 to {_MOST_ROWS}.")
     predictions, faults = [], []
@@ -143,7 +143,7 @@ def predict_table(
             "\n".join([*(f"{path}, {fault}" for fault in faults[:_MOST_FAULTS]), *more])
         )
     absent = [key for key in ("Kx", "Ky", "Kt") if key not in present]
-    notes = [f"The table has no {' or '.join(absent)}, so 1 is taken."] * bool(absent)
+    notes += [f"The table has no {' or '.join(absent)}, so 1 is taken."] * bool(absent)
     if like and present & {*_DIMENSIONS, "stub_area", "web_hole"}:
         notes.append("The section is the test unit's, and the table's own dimensions are not used.")
     shapes = (each.member.shape for each in predictions)

@@ -19,6 +19,8 @@ from daq.units import find_unit
 SIZE_LIMIT = 5 * MEGABYTE
 _LINES_SEARCHED = 100
 _FEWEST_KNOWN = 2
+# A formula that failed is no empty cell, for which a default could stand.
+_FAILED = re.compile(r"\s*(#|[+-]?(nan|inf))", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,15 @@ def key_of(name: str) -> str:
 
 def read_named_rows(
     path: Path, keys: Collection[str], words: Collection[str], decimal: str | None = None
-) -> tuple[list[NamedRow], set[str]]:
-    """The rows, and the keys that the header has. Columns in `words` are never numbers."""
+) -> tuple[list[NamedRow], set[str], list[str]]:
+    """The rows, the header's keys, and what was guessed. Columns in `words` are never numbers."""
     by_folded = {key_of(key): key for key in keys}
 
     def known(cell: str) -> tuple[str | None, str]:
         name, unit = (cell, "") if key_of(cell) in by_folded else split_heading(cell)
         return by_folded.get(key_of(name)), unit
 
-    rows, points_group = _table(path, lambda cells: sum(bool(known(c)[0]) for c in cells))
+    rows, points_group, notes = _table(path, lambda cells: sum(bool(known(c)[0]) for c in cells))
     header, *rows = rows
     columns = {place: known(cell) for place, cell in enumerate(header[1]) if known(cell)[0]}
     found = [str(key) for key, _ in columns.values()]
@@ -59,7 +61,9 @@ def read_named_rows(
         }
         rows, cells = rows[1:], cells[1:]
     kept = [
-        n for n, row in enumerate(rows) if row[1] != header[1] and any(cells[n][p] for p in columns)
+        n
+        for n, row in enumerate(rows)
+        if row[1] != header[1] and any(cells[n][p].strip("-") for p in columns)
     ]
     for line, row in rows:
         if any(map(is_number, row[len(header[1]) :])):
@@ -75,21 +79,24 @@ def read_named_rows(
     for place, (key, unit) in columns.items():
         for values, n, cell in zip(named, kept, texts[place].split("\n"), strict=False):
             if key in words or not is_number(cell):
-                if cells[n][place] and (key in words or not is_blank(cell)):
+                if cells[n][place] and (key in words or not is_blank(cell) or _FAILED.match(cell)):
                     values[str(key)] = cells[n][place]
             else:
                 (number,) = parse_column("", "", cell, [0], mark).numbers.tolist()
                 values[str(key)] = f"{number!r} {unit}".strip() if math.isfinite(number) else cell
-    return [NamedRow(*pair) for pair in zip(lines, named, strict=True)], set(found)
+    return [NamedRow(*pair) for pair in zip(lines, named, strict=True)], set(found), notes
 
 
-def _table(path: Path, score: Callable[[list[str]], int]) -> tuple[list[Row], bool]:
-    """From the row that names the most known columns. Also whether semicolons part them."""
-    content = read_bytes(path, SIZE_LIMIT)
+def _table(path: Path, score: Callable[[list[str]], int]) -> tuple[list[Row], bool, list[str]]:
+    """From the row that names the most known columns. Also whether semicolons part them, and notes."""
+    content, notes = read_bytes(path, SIZE_LIMIT), []
     if content.startswith(workbook.SIGNATURES):
         candidates = [(rows, False) for _, rows in workbook.sheets_of(content, path)]
     else:
-        whole = text.decode_table(content, path, Options())[0]
+        whole, guessed = text.decode_table(content, path, Options())
+        notes = [
+            "The code page was guessed. If a name looks wrong, save the file as UTF-8."
+        ] * bool(guessed)
 
         def fitness(separator: str) -> int:
             start = itertools.islice(text.rows_of(whole, separator, path), _LINES_SEARCHED)
@@ -111,4 +118,4 @@ def _table(path: Path, score: Callable[[list[str]], int]) -> tuple[list[Row], bo
             f'{path} has no header with names such as "id", "shape" and "length (mm)".'
         )
     rows, points_group = candidates[-number]
-    return rows[-first:], points_group
+    return rows[-first:], points_group, notes

@@ -176,10 +176,13 @@ def test_a_table_however_it_is_saved(cli, tmp_path):
         (TABLE.replace(",", "\t").replace("\n", "\r\n\r\n"), "utf-16"),
         (TABLE.replace("_", " ").title().replace("(M)", "(m)"), "utf-8-sig"),
         (re.sub(r" \(\w+\)", "", TABLE).replace("remark\n", f"remark\n,,{units}\n"), "utf-8"),
+        (TABLE.replace("remark\n", "remark\n,,-,-,-,-,-,-,-,-,-\n"), "utf-8"),
         (TABLE.replace(",1.5,350", ",1500 mm,350"), "utf-8"),
     ):
         found = ratios(cli, table(tmp_path, text, encoding))
         assert found == pytest.approx([test["ratio"] for test in expected["tests"]])
+    guessed = table(tmp_path, TABLE.replace("007", "Колонна"), "cp1251")
+    assert "code page was guessed" in cli("strength", guessed).out
     book = openpyxl.Workbook()
     for line in TABLE.splitlines():
         book.active.append(line.split(","))
@@ -192,6 +195,7 @@ def test_a_table_however_it_is_saved(cli, tmp_path):
     [
         (",2.5,350", ",2.S,350", 'line 3, "007": length'),
         (",30.25", ",", 'line 3, "007": "test_load" is empty'),
+        ("remark\n", "ex (mm)\nC,tube,,,,,,1,350,9,#REF!\n", 'line 2, "C": ex: "#REF!"'),
         (",30.25", ",-3", "greater than 0"),
         ("007,lipped-channel", "007,liped", 'Did you mean "lipped-channel"'),
         ("007,lipped-channel,100", "007,lipped-channel,3", "leaves no room"),
