@@ -88,7 +88,7 @@ def read_named_rows(
 
 
 def _table(path: Path, score: Callable[[list[str]], int]) -> tuple[list[Row], bool, list[str]]:
-    """From the row that names the most known columns. Also whether semicolons part them, and notes."""
+    """The rows from the header on, whether semicolons part them, and what was guessed."""
     content, notes = read_bytes(path, SIZE_LIMIT), []
     if content.startswith(workbook.SIGNATURES):
         candidates = [(rows, False) for _, rows in workbook.sheets_of(content, path)]
