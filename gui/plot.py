@@ -2,7 +2,6 @@
 
 import html
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -16,6 +15,7 @@ from gui.quick_line import QuickLine
 from gui.widgets import bare, button, column, label, row
 
 _FEW_POINTS = 60
+_LEAST_ROOM, _ROOM = 0.01, 0.12
 _HINT = "Wheel to zoom, drag to pan"
 
 
@@ -28,6 +28,16 @@ class Look:
     """line, bold, dashed or points."""
 
 
+def _with_room(low: float, high: float, shown: list[float]) -> list[float]:
+    if not low <= high:
+        return shown
+    span = high - low or abs(high) or 1.0
+    is_inside = shown[0] < low - _LEAST_ROOM * span and high + _LEAST_ROOM * span < shown[1]
+    if is_inside and shown[1] - shown[0] < (1 + 2 * _ROOM) * span:
+        return shown
+    return [low - _ROOM / 3 * span, high + _ROOM * span]
+
+
 class Plot(QWidget):
     zoomed = Signal()
 
@@ -35,6 +45,7 @@ class Plot(QWidget):
         super().__init__()
         self._quantities = {"bottom": x, "left": y}
         self._show = Display("SI")
+        self._is_zoomed = False
         self.view = pg.PlotWidget()
         self._item = self.view.getPlotItem()
         self._item.setMenuEnabled(False)
@@ -42,7 +53,7 @@ class Plot(QWidget):
         self._item.showGrid(x=True, y=True, alpha=0.12)
         self._item.layout.setContentsMargins(4, 10, 14, 4)
         self._legend = self._item.addLegend(offset=legend_corner, verSpacing=-5)
-        self.lines: dict[str, Any] = {}
+        self.lines: dict[str, QuickLine] = {}
         self._looks: dict[str, Look] = {}
         for side in self._quantities:
             self._item.getAxis(side).enableAutoSIPrefix(False)
@@ -52,7 +63,7 @@ class Plot(QWidget):
             self._item.addItem(hair, ignoreBounds=True)
             hair.hide()
         self.view.scene().sigMouseMoved.connect(self._point_at)
-        self._item.getViewBox().sigRangeChangedManually.connect(lambda: self.zoomed.emit())
+        self._item.getViewBox().sigRangeChangedManually.connect(lambda: self._zoom(True))
         self.cursor_text = label(_HINT)
         self.cursor_text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         tools = row(
@@ -71,6 +82,7 @@ class Plot(QWidget):
             self._quantities = {"bottom": axes[0], "left": axes[1]}
             self._legend.setOffset((-8, 8) if falls else (-8, -8))
         self.remove("")
+        self._is_zoomed = False
         self._item.enableAutoRange()
         self._restyle()
 
@@ -78,7 +90,7 @@ class Plot(QWidget):
     def box(self) -> tuple[tuple[float, float], tuple[float, float]] | None:
         """What is in view, in inner units; None while all is shown."""
         view = self._item.getViewBox()
-        if all(view.autoRangeEnabled()):
+        if not self._is_zoomed:
             return None
         across, up = (self._show.scale(axis)[1] for axis in self._quantities.values())
         (left, right), (bottom, top) = view.viewRange()
@@ -86,6 +98,10 @@ class Plot(QWidget):
 
     def _show_all(self) -> None:
         self._item.enableAutoRange()
+        self._zoom(False)
+
+    def _zoom(self, is_zoomed: bool) -> None:
+        self._is_zoomed = is_zoomed
         self.zoomed.emit()
 
     def remove(self, prefix: str) -> None:
@@ -101,16 +117,19 @@ class Plot(QWidget):
             self.lines[key].setZValue(-1 if look.style == "dashed" else 0)
             self._colour(key)
         factors = [self._show.scale(axis)[1] for axis in self._quantities.values()]
-        if not (np.isfinite(x) & np.isfinite(y)).any():
-            x = y = np.empty(0)
         dotted = look.style == "points" or (look.style != "dashed" and 0 < len(x) < _FEW_POINTS)
-        self.lines[key].setData(
-            x / factors[0], y / factors[1], connect="finite", symbol="o" if dotted else None
-        )
+        self.lines[key].move_to(x / factors[0], y / factors[1], dotted)
 
     def settle(self) -> None:
-        """Finds the new range now; left to the painting, it would ask for a second one."""
-        self._item.getViewBox().prepareForPaint()
+        """For growing curves: the axes leave room, and move only when it is used up."""
+        view, limits = self._item.getViewBox(), [line.limits for line in self.lines.values()]
+        if limits and not self._is_zoomed:
+            lows, highs = np.fmin.reduce(limits)[:, 0], np.fmax.reduce(limits)[:, 1]
+            ranges = list(map(_with_room, lows, highs, view.viewRange()))
+            if ranges != view.viewRange() or any(view.autoRangeEnabled()):
+                view.setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+        # Left to the painting, a new range would ask for a second one.
+        view.prepareForPaint()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -146,10 +165,8 @@ class Plot(QWidget):
         )
         dash = Qt.PenStyle.DashLine if look.style == "dashed" else Qt.PenStyle.SolidLine
         width = {"bold": 3, "dashed": 1}.get(look.style, 2)
-        line.setPen(None if look.style == "points" else pg.mkPen(colour, width=width, style=dash))
-        line.setSymbolBrush(colour)
-        line.setSymbolPen(None)
-        line.setSymbolSize(6)
+        pen = None if look.style == "points" else pg.mkPen(colour, width=width, style=dash)
+        line.restyle(pen, colour)
 
     def _point_at(self, place: QPointF) -> None:
         point = self._item.getViewBox().mapSceneToView(place)

@@ -21,6 +21,8 @@ FIELDS = SAMPLE.names or ()
 # Even a run that has been repacked with compression holds more than this share of its size.
 _LEAST_STORED = 0.001
 
+Stamp = tuple[int, ...]
+
 
 def group_names(header: Header) -> list[str]:
     """A slash would nest groups, so it is escaped as in a URL."""
@@ -81,6 +83,8 @@ def read_run(path: Path) -> Record:
 
 def play_run(path: Path) -> Playback:
     """A long run is not read until it is looked at, so its checksum is not checked."""
+    require_file(path)
+    stamp = _stamp(path)
     with opened(path) as (file, header):
         if "overview" in file:
             groups = [file["overview"][name] for name in group_names(header)]
@@ -91,16 +95,16 @@ def play_run(path: Path) -> Playback:
             return Playback(
                 Record(header, file.attrs["status"], channels, _read_events(file)),
                 [group["tops"][:] for group in groups],
-                partial(_arrays_again, path, header),
+                partial(_arrays_again, path, header, stamp),
                 partial(read_run, path),
             )
     return Playback.of(read_run(path))
 
 
 @contextlib.contextmanager
-def _arrays_again(path: Path, header: Header) -> Iterator[Arrays]:
+def _arrays_again(path: Path, header: Header, stamp: Stamp) -> Iterator[Arrays]:
     """Not held open, since Windows could then neither move nor delete it."""
-    with opened(path) as (file, found):
+    with opened(path, stamp) as (file, found):
         if found.run_id != header.run_id:
             raise InputError(f"{path} has been replaced by another run. Open it again.")
         yield _arrays(file, header)
@@ -128,7 +132,8 @@ def _read_events(file: h5py.File) -> tuple[Event, ...]:
 
 
 @contextlib.contextmanager
-def opened(path: Path) -> Iterator[tuple[Any, Header]]:
+def opened(path: Path, checked_as: Stamp = ()) -> Iterator[tuple[Any, Header]]:
+    """A file that is still as it was when it was checked is not searched for links again."""
     if not is_hdf5(path):
         raise InputError(
             f"{path} is not an HDF5 file, so it is not a run, or its start is damaged."
@@ -140,13 +145,19 @@ def opened(path: Path) -> Iterator[tuple[Any, Header]]:
                 raise InputError(f"{path} is an HDF5 file, but not a ColumnLab run.")
             if file.attrs["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path} was made by a newer ColumnLab. Upgrade to read it.")
-            _require_self_contained(file, path)
+            if _stamp(path) != checked_as:
+                _require_self_contained(file, path)
             yield file, Header.model_validate_json(file["header"][()])
     except (OSError, RuntimeError, KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
             f"{path} is damaged or cut short ({reason(error)[:120]}). Copy it again from "
             "its source."
         ) from error
+
+
+def _stamp(path: Path) -> Stamp:
+    facts = path.stat()
+    return facts.st_ino, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns
 
 
 def _require_self_contained(file: Any, path: Path) -> None:

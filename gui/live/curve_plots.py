@@ -82,6 +82,8 @@ class CurvePlots(QObject):
             ):
                 if len(curve[0]) and (record.header.timed or across != "time"):
                     plot.draw(f"under:{name}", *curve, look)
+        for plot in self.plots.values():
+            plot.settle()
 
     def _draw(self, across: Across, parts: list[Curves]) -> None:
         plot, names = self.plots[across], parts[0].gauges

@@ -98,7 +98,7 @@ def test_zooming_a_long_run_brings_back_its_true_samples(qtbot, tmp_path):
 
     assert len(kilonewtons_in_view()) < 20
     plot.view.setRange(xRange=(250, 350), yRange=(30, 30.05), padding=0)
-    plot.zoomed.emit()
+    plot.view.getViewBox().sigRangeChangedManually.emit([True, True])
     qtbot.waitUntil(lambda: len(kilonewtons_in_view()) > 100, timeout=30_000)
     assert kilonewtons_in_view() == pytest.approx(0.3 * time[100_000:100_167])
 

@@ -36,3 +36,13 @@ def test_a_record_without_gauges_opens_on_a_curve_that_it_has(tmp_path, qtbot, c
     plots = window.view.curves.plots
     assert [name for name, plot in plots.items() if plot.isVisible()] == [shown]
     assert len(plots[shown].lines[shown].getData()[1]) == 3
+
+
+def test_the_axes_hold_the_whole_curve_as_it_grows_and_shrinks(tmp_path, qtbot):
+    record = make_record(range(200), load=[1000.0 * n for n in range(200)])
+    qtbot.addWidget(window := ReplayWindow(Playback.of(record), tmp_path / "r.csv"))
+    window.show()
+    for second in (*range(5, 200, 7), 20):
+        window.seek(second)
+        for low, high in window.view.time_plot.view.viewRange():
+            assert -0.1 * second < low < 0 < second < high < 1.25 * second
