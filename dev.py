@@ -21,7 +21,8 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 PACKAGES = ("analysis", "columnlab", "daq", "gui", "simulators")
-IN_PARALLEL = ("--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal")
+# One more than the cores, since many tests wait on a simulated instrument.
+IN_PARALLEL = (f"--numprocesses={min((os.cpu_count() or 1) + 1, 4)}", "--dist=worksteal")
 OLDEST_PYTHON = (3, 11)
 # Linux alone can lack fonts: one for the window, one for Chinese, Japanese and Korean names.
 FONTS = {"fonts-dejavu-core": "dejavu", "fonts-droid-fallback": "droid"}
