@@ -40,7 +40,7 @@ def notices(record: Record, time: float) -> list[Notice]:
         found.append(Notice(f"Strain reversal on {reversal.gauge}", reversal.load))
     # Reloading after shims or a release comes back to an old peak, with the gauges shifted.
     is_down = peak.samples.value[-1] < NEAR_PEAK * peak.load
-    if is_down and not peak.still_rising and not peak.outside_loading:
+    if is_down and peak.is_passed:
         found.append(Notice("Peak passed", peak.load, is_failure=True))
     return found
 

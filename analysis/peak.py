@@ -35,6 +35,11 @@ class Peak:
     outside_loading: bool
     reversed_sign: bool
 
+    @property
+    def is_passed(self) -> bool:
+        """The specimen failed, and in the loading phase."""
+        return not self.still_rising and not self.outside_loading
+
 
 def find_peak(record: Record) -> Peak | None:
     """From the load channel's own samples, over the whole run. None if no load is positive."""

@@ -88,6 +88,6 @@ def despiked(values: Floats) -> Floats:
 
 
 def moving_median(values: Floats, width: int) -> Floats:
-    """Of an odd width. Sorting such short rows is several times quicker than numpy's median."""
+    """Of an odd width. Sorting such short rows takes about half the time of numpy's median."""
     rows = np.sort(sliding_window_view(values, width), axis=1)
     return np.where(np.isnan(rows[:, -1]), np.nan, rows[:, width // 2])

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
 from PySide6.QtGui import (
     QActionGroup,
     QCloseEvent,
-    QDesktopServices,
     QDragEnterEvent,
     QDropEvent,
     QKeySequence,
@@ -39,6 +37,7 @@ from gui.widgets import (
     column,
     give_first_size,
     label,
+    open_outside,
     row,
     stretched,
 )
@@ -161,7 +160,7 @@ class MainWindow(QMainWindow):
             f"This is ColumnLab {__version__}. Send {log_file()} with a bug report.",
             "good",
             "Open its folder",
-            lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(log_file().parent)),
+            partial(open_outside, log_file().parent),
         )
 
     def open_unit(self, path: Path) -> None:

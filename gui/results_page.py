@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QComboBox, QFrame, QTabWidget, QWidget
 
 from analysis.charts import coupon_charts
@@ -19,7 +17,17 @@ from gui.plot import Look, Plot
 from gui.record_results import RecordResults
 from gui.strength_view import StrengthView
 from gui.tasks import Tasks
-from gui.widgets import STRETCH, Banner, TextTable, big_button, column, label, row, set_tone
+from gui.widgets import (
+    STRETCH,
+    Banner,
+    TextTable,
+    big_button,
+    column,
+    label,
+    open_outside,
+    row,
+    set_tone,
+)
 
 
 class ResultsPage(QWidget):
@@ -127,9 +135,9 @@ class ResultsPage(QWidget):
         )
 
     def _exported(self, pdf: Path) -> None:
-        def show() -> None:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(pdf.absolute()))
-
         self._banner.tell(
-            f"The report is {pdf}, with its workbook beside it.", "good", "Open it", show
+            f"The report is {pdf}, with its workbook beside it.",
+            "good",
+            "Open it",
+            lambda: open_outside(pdf),
         )

@@ -1,10 +1,11 @@
 """Small parts that every page uses. None of them reads users' text as markup."""
 
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -199,3 +200,8 @@ def choose(parent: QWidget, question: str, *answers: str) -> int | None:
     chosen = next((n for n, each in enumerate(buttons) if each is box.clickedButton()), None)
     box.deleteLater()
     return chosen
+
+
+def open_outside(path: Path) -> None:
+    """In the program that the desktop has for it."""
+    QDesktopServices.openUrl(QUrl.fromLocalFile(path.absolute()))

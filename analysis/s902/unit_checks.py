@@ -47,7 +47,7 @@ def check_members(unit: Unit, specimens: Sequence[Tested]) -> Iterator[Finding]:
             yield Finding(
                 "10.1", "warning", f"{member.id} is excluded from the means: {member.excluded}"
             )
-    waiting = [each.id for each in unit.specimens if not each.is_tested and not each.excluded]
+    waiting = [each.id for each in unit.untested]
     if waiting:
         yield Finding("10.1", "warning", f"Left out for want of a result: {', '.join(waiting)}.")
 

@@ -145,10 +145,8 @@ class Recorder:
     def _claim_rig(self) -> None:
         """Before any port is touched: a network instrument would let a second recorder reset it."""
         ports = [each.port for each in (*self._rig.instruments, self._rig.frame) if each]
-        for name in {
-            str(self._job.rig.resolve()),
-            *(serial_port(port).lower() for port in ports),
-        } - {"typed"}:
+        names = {serial_port(port).lower() for port in ports} - {"typed"}
+        for name in {str(self._job.rig.resolve()), *names}:
             digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
             lock = filelock.FileLock(home() / "locks" / f"{digest}.lock", thread_local=False)
             try:

@@ -226,7 +226,7 @@ class SpecimenPage(QWidget):
         if control and control.is_driven and control.state in (State.RISING, State.HOLDING):
             self.frame_bar.stop("the operator is ending the test")
         peak = find_peak(record)
-        is_result = peak is not None and not peak.still_rising and not peak.outside_loading
+        is_result = peak is not None and peak.is_passed
         if not is_result:
             question = (
                 "The load has not passed a peak in the loading phase. The run is kept either way."
