@@ -123,8 +123,7 @@ def patiently(action: Callable[[], T]) -> T:
 def probe_folder(probe: Path) -> None:
     """Makes and deletes a file; raises OSError if its folder cannot be written."""
     patiently(probe.touch)
-    with contextlib.suppress(OSError):
-        patiently(probe.unlink)
+    patiently(lambda: probe.unlink(missing_ok=True))
 
 
 def sync_file(path: Path) -> None:

@@ -71,7 +71,8 @@ def _salvage(spool: Spool, lock: BaseFileLock, folder: Path | None) -> Sealed:
             f"The spool {spool.path} cannot be read ({reason(error)}). It has been left as it is."
         ) from error
     with contextlib.suppress(FileNotFoundError):
-        spool.path.with_suffix(".sqlite-wal").replace(kept.with_suffix(".damaged-wal"))
+        journal = spool.path.with_suffix(".sqlite-wal")
+        patiently(lambda: journal.replace(kept.with_suffix(".damaged-wal")))
     patiently(lambda: spool.path.replace(kept))
     spool.drop(lock)
     return replace(sealed, warning=warning)

@@ -1,8 +1,10 @@
+import h5py
 import numpy as np
 import pytest
 
 from analysis.notices import notices
 from analysis.readout import curves, readout
+from daq.errors import InputError
 from daq.opening import open_playback
 from daq.overview import Overview
 from daq.playback import Playback
@@ -97,3 +99,14 @@ def test_channels_on_different_time_bases_still_pair():
     thin = Playback.of(Record(header, "complete", load.channels + gauge.channels, ())).overview
     strain, force = curves(thin).gauges["strain"]
     assert np.nanmax(np.abs(strain * 1e6 - force)) < 1000 / 9 / 100  # the load's largest step
+
+
+def test_a_link_that_is_added_during_a_replay_is_refused(tmp_path):
+    time = np.arange(600_000) / 1000
+    path = save_record(make_record(time, load=time), tmp_path / "long.h5")
+    playback = open_playback(path)
+    assert playback.moment(300).peak_load == 300
+    with h5py.File(path, "r+") as file:
+        file["elsewhere"] = h5py.ExternalLink("other.h5", "/")
+    with pytest.raises(InputError, match="has a link"):
+        playback.moment(300)

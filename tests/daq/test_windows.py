@@ -53,6 +53,17 @@ def test_a_file_that_is_held_for_a_moment_fails_nothing(tmp_path, virus_scanner)
     assert {path.name for path in tmp_path.iterdir()} == {"unit.toml", "S1.h5"}
 
 
+def test_a_folder_that_lets_nothing_be_deleted_still_raises_the_alarm(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(30, "Read-only file system")
+
+    (tmp_path / "spool").touch()
+    monkeypatch.setattr(Path, "unlink", refuse)
+    alarms = []
+    Watch(tmp_path / "spool", tmp_path / "S1.h5", lambda *a: alarms.append(a[0])).look_at_folders()
+    assert "folder" in alarms
+
+
 def test_a_console_that_blocks_holds_up_no_event():
     released, heard = threading.Event(), []
     with relayed(lambda event: (released.wait(), heard.append(event.message))) as listener:
