@@ -9,11 +9,15 @@
   good: rgb("#00694d"), caution: rgb("#8a5a00"), bad: rgb("#b3261e"),
 )
 
+// Built once, since building them for each cell took most of a report's time.
+#let long-word = regex("\S{26,}")
+#let quantity = regex("\S{0,15}\d (%|MPa|ksi|kN|kip|mm)\S{0,6}")
+
 #let rich(runs) = {
   // A long name with no spaces must wrap, not run out of its cell.
-  show regex("\S{26,}"): word => word.text.clusters().map(box).join()
+  show long-word: word => word.text.clusters().map(box).join()
   // In a box, since a search of the PDF would not find a no-break space.
-  show regex("\S{0,15}\d (%|MPa|ksi|kN|kip|mm)\S{0,6}"): box
+  show quantity: box
   for run in runs {
     if type(run) == str { run } else [#emph(run.at(0))#sub(typographic: false, run.at(1))]
   }

@@ -154,7 +154,7 @@ def test_another_spreadsheet_engine_works_the_formulas_to_the_known_result(tmp_p
     assert float(model.get_formatted_cell_value(2, row, 2)) == pytest.approx(A_euN, rel=5e-4)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def awkward(tmp_path_factory):
     """A rounded peak, which is unsafe; end plates that are too thin; and an attempt set aside."""
     folder, stub = tmp_path_factory.mktemp("awkward"), replace(THIN, peak_ratio=1.3)

@@ -20,7 +20,7 @@ COUNT = 400_000
 TURNS = [0, 0.9, 0.92, 0.925, 0.94, 0.943, 0.99, 1], [0, 0, 50, 20, 80, 77, 100, 60]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def long():
     """Idle for nine tenths of its time; then two unloadings, a dropout and a one-sample peak."""
     time, noise = np.arange(COUNT) / 1000, np.random.default_rng(0).normal(size=(2, COUNT))
