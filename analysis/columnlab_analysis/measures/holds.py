@@ -124,20 +124,22 @@ def _pauses(
 
     dwell = crossing(levels + band / 2) - crossing(levels - band / 2)
     reach = max(round(stroke / band * _PLACES_TO_A_BAND), 3 * _PLACES_TO_A_BAND)
-    below, above = _sides(dwell, reach)
+    shortest = max(_SHORTEST_HOLD / step, _FEWEST_HELD)
+    slow = np.flatnonzero(dwell > shortest)
+    below, above = (side[slow] for side in _sides(dwell, reach))
     # The slower side, so that neither a seating toe nor a knee is a hold.
     sides = np.array([np.median(below, axis=1), np.median(above, axis=1)])
     usual = sides.max(axis=0)
     strokes = np.minimum(below.max(axis=1), above.max(axis=1)) - usual
     chance = sides.mean(axis=0) * _OVER_NOISE * path_noise / band
     needed = np.maximum.reduce([_OVER_STROKES * strokes, chance, _OVER_USUAL * usual])
-    needed = np.maximum(needed, max(_SHORTEST_HOLD / step, _FEWEST_HELD))
-    for group in clusters(np.flatnonzero(dwell - usual > needed), reach // 2):
+    for group in clusters(slow[dwell[slow] - usual > np.maximum(needed, shortest)], reach // 2):
         place = group[dwell[group].argmax()]
         level = path[round(crossing(levels[place] + band * np.array([-0.5, 0.5])).mean())]
         # Less the time that the load would have spent in the band with no hold.
-        first = math.ceil(crossing(level - band / 2) + usual[place] / 2)
-        last = math.floor(crossing(level + band / 2) - usual[place] / 2)
+        passing = usual[slow.searchsorted(place)]
+        first = math.ceil(crossing(level - band / 2) + passing / 2)
+        last = math.floor(crossing(level + band / 2) - passing / 2)
         if first <= last:
             yield slice(first, last + 1)
 

@@ -45,7 +45,6 @@ class FieldRow:
         self.error_box = QFrame()
         self.error_box.setLayout(row(self.error))
         self.error_box.layout().setContentsMargins(6, 1, 6, 1)  # type: ignore[union-attr]
-        set_tone(self.error_box, "bad")
         self.error_box.hide()
         self.editor = self._make_editor(draft.get(self.location))
         self.editor.setAccessibleName(field.label)
@@ -77,6 +76,13 @@ class FieldRow:
             edit.setCompleter(QCompleter(list(field.suggestions), edit))
         edit.textChanged.connect(self._typed)
         return edit
+
+    def show_error(self, text: str) -> None:
+        self.error.setText(text)
+        if text:
+            # Only now, since a style sheet on every row makes a form slow to open.
+            set_tone(self.error_box, "bad")
+        self.error_box.setVisible(bool(text))
 
     def browse(self) -> None:
         assert isinstance(self.editor, QLineEdit)
@@ -151,8 +157,7 @@ class Form(QScrollArea):
         shown = []
         for made in self.rows.values():
             own = [p for p in problems if p.location[: len(made.location)] == made.location]
-            made.error.setText(in_window_words(own[0].text) if own else "")
-            made.error_box.setVisible(bool(own))
+            made.show_error(in_window_words(own[0].text) if own else "")
             shown += own
         return shown
 

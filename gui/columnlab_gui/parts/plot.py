@@ -61,9 +61,8 @@ class Plot(QWidget):
         self._quantities = {"bottom": x, "left": y}
         self._show = Display("SI")
         self._is_zoomed = False
-        self.view = pg.PlotWidget()
+        self.view = pg.PlotWidget(enableMenu=False)
         self._item = self.view.getPlotItem()
-        self._item.setMenuEnabled(False)
         self._item.hideButtons()
         self._item.showGrid(x=True, y=True, alpha=0.12)
         self._item.layout.setContentsMargins(4, 10, 14, 4)

@@ -22,16 +22,24 @@ def write_at(painter: QPainter, centre: QPointF, text: str) -> None:
     )
 
 
+def _polygons(bands: list[list[Point]]) -> list[QPolygonF]:
+    return [QPolygonF([QPointF(point.real, point.imag) for point in band]) for band in bands]
+
+
 class SectionView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setMinimumSize(200, 170)
         self._outline: Outline | None = None
+        self._steel: list[QPolygonF] = []
+        self._holes: list[QPolygonF] = []
         self._show = Display("SI")
         self._instead = ""
 
     def set_section(self, shape: Shape | None, holes: Perforations | None, show: Display) -> None:
         self._outline = outline(shape, holes) if isinstance(shape, Drawn) else None
+        self._steel = _polygons(self._outline.steel) if self._outline else []
+        self._holes = _polygons(self._outline.holes) if self._outline else []
         self._instead = (
             "A section given by its properties has no drawing."
             if shape
@@ -63,15 +71,15 @@ class SectionView(QWidget):
                 offset = (point - middle) * scale
                 return QPointF(self.width() / 2 + offset.real, self.height() / 2 - offset.imag)
 
-            if self._outline:
-                for bands, colour in (
-                    (self._outline.holes, QColor(128, 128, 128, 50)),
-                    (self._outline.steel, ink),
-                ):
-                    painter.setPen(QPen(colour, 0.7))
-                    painter.setBrush(colour)
-                    for band in bands:
-                        painter.drawPolygon(QPolygonF([place(point) for point in band]))
+            painter.save()
+            painter.translate(place(0j))
+            painter.scale(scale, -scale)
+            for bands, colour in ((self._holes, QColor(128, 128, 128, 50)), (self._steel, ink)):
+                painter.setPen(QPen(colour, 0.7 / scale))
+                painter.setBrush(colour)
+                for band in bands:
+                    painter.drawPolygon(band)
+            painter.restore()
             painter.setPen(ink)
             self._annotate(painter, place)
 
