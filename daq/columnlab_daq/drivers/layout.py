@@ -1,7 +1,7 @@
 """With no checksum, a lost or doubled byte shows only as a number laid out unlike the others."""
 
 import re
-from collections import deque
+from collections import defaultdict, deque
 
 from columnlab_daq.drivers.base import BadLine
 from columnlab_daq.records.record import Cause
@@ -57,7 +57,7 @@ class Layout:
         self._decimals = Trait(is_fixed)
         self._unit = Trait(is_fixed=True)
         self._sign = Trait()
-        self._digits_by_sign: dict[bool, int] = {}
+        self._digits_by_sign: defaultdict[bool, set[int]] = defaultdict(set)
         self._previous = ""
         self._changes = 0
         self._has_ended_in_zero = False
@@ -70,22 +70,24 @@ class Layout:
         width_fits = self._width.fits(width or len(text))
         decimals_fit = self._decimals.fits(decimals)
         unit_fits = not unit or self._unit.fits(unit)
-        sign_fits = raw == 0 or self._sign.fits(text.lstrip(" ")[:1] in "+-")
+        has_sign = text.lstrip(" ")[:1] in "+-"
+        sign_fits = raw == 0 or self._sign.fits(has_sign)
         if not (width_fits and decimals_fit and unit_fits and sign_fits):
             why = "it is laid out unlike the readings before it, so a byte may be damaged"
             raise BadLine(Cause.GARBLED, why, raw)
         if not self._sign.is_proved and text.startswith("+"):
             self._sign.prove()  # so a number with no sign may have lost its minus
         if not self._width.is_proved:
-            self._weigh_width(text, digits)
+            self._weigh_width(text, len(digits), has_sign)
         if decimals and not self._decimals.is_proved:
             self._weigh_decimals(text)
         return raw
 
-    def _weigh_width(self, text: str, digits: str) -> None:
+    def _weigh_width(self, text: str, digits: int, has_sign: bool) -> None:
         if self._width.run == 1:
             self._digits_by_sign.clear()
-        has_grown = self._digits_by_sign.setdefault("-" in text, len(digits)) != len(digits)
+        self._digits_by_sign[has_sign].add(digits)
+        has_grown = len(self._digits_by_sign[has_sign]) > 1
         if has_grown or _FIXED_WIDTH.match(text):
             self._width.prove()
 

@@ -30,6 +30,8 @@ def test_every_driver_s_traffic_replays_with_its_faults(tmp_path):
         values = itertools.cycle([0.25, -1.5, 0.75])
         with Server({"i": CASES[name].device(lambda: next(values))}) as server:
             rig = rig_of(name, f"socket://127.0.0.1:{server.ports['i']}")
+            # So many threads can keep a reply waiting, and none may come just at the time-out.
+            rig["instrument"][0]["timeout"] = "1.5 s"
             with Probe.of_draft(rig, 0, Path("rig.toml")) as probe:
 
                 def wait_for_more():

@@ -205,7 +205,17 @@ def test_a_line_that_breaks_a_proved_layout_is_refused_until_that_is_the_rule():
     assert read_lines(*steady, *[b"2250 lb"] * 4)[-4:] == [None, None, 2250, 2250]
 
 
-@pytest.mark.parametrize("form", ["{:g}", "{}", "Load: {:.1f} lb", "{:+09.2f}", "{:.3E}"])
+def test_numbers_of_either_sign_can_show_that_their_width_is_fixed():
+    sound, lost_point = [b"+  250.0 lb", b"- 1500.0 lb", b"+  750.0 lb"], b"+  2500 lb"
+    assert read_lines(*sound, lost_point) == [250, -1500, 750, None]
+
+
+def test_an_exponent_s_minus_does_not_show_a_fixed_width():
+    free = [b"1.25e-05", b"1.75e-05", b"-1.5e-05", b"1.5e-05"]
+    assert read_lines(*free) == [1.25e-05, 1.75e-05, -1.5e-05, 1.5e-05]
+
+
+@pytest.mark.parametrize("form", ["{:g}", "{:+g}", "{}", "Load: {:.1f} lb", "{:+09.2f}", "{:.3E}"])
 def test_no_sound_line_is_refused_for_its_layout(form):
     loads = [0.0] * 20 + [round(50 * math.sin(n / 40) ** 3 * n, 2) for n in range(400)]
     assert None not in read_lines(*(form.format(load).encode() for load in loads))
