@@ -25,7 +25,7 @@ PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 PACKAGES = ("analysis", "columnlab", "daq", "gui", "simulators")
 # Even on two cores, since many tests wait on a simulated instrument.
-IN_PARALLEL = ("--numprocesses=4", "--maxschedchunk=1")
+IN_PARALLEL = ("--numprocesses=4", "--dist=loadgroup")
 OLDEST_PYTHON = (3, 11)
 # Linux alone can lack fonts: one for the window, one for Chinese, Japanese and Korean names.
 FONTS = {"fonts-dejavu-core": "dejavu", "fonts-droid-fallback": "droid"}

@@ -13,7 +13,7 @@ _TOOLS = WORK / "test-tools"
 _SOURCES = (".", "analysis", "daq", "gui", "simulators")
 # Seconds. Wine is several times slower at files and at starting a process.
 _LONGEST_TEST = 600
-_IN_PARALLEL = ("--numprocesses=3", "--maxschedchunk=1")
+_IN_PARALLEL = ("--numprocesses=3", "--dist=loadgroup")
 
 
 def run_suite(wine: Wine, arguments: Sequence[str]) -> int:

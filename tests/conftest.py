@@ -16,7 +16,9 @@ from columnlab_simulators.physics.sensors import UnkindBench
 from columnlab_simulators.server import Server
 from tests.support import Counter, one_indicator_rig
 
-WAITING = ("tests/columnlab/", "tests/daq/recorder/", "tests/gui/live/", "tests/gui/windows/")
+# The longest tests wait on a simulated bench.
+WAITING = ("tests/gui/windows/", "tests/columnlab/", "tests/gui/live/", "tests/daq/recorder/")
+CALCULATING = ("tests/analysis/", "tests/daq/control/")
 
 pytest.register_assert_rewrite("tests.daq.control.world", "tests.daq.drivers.cases")
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -32,16 +34,15 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """In parallel, tests that wait on a simulated bench are spread among those that calculate."""
+    """In parallel, one process calculates while the others wait. Short tests fill in at the end."""
     if not hasattr(config, "workerinput"):
         return
-    waiting = [item for item in items if item.nodeid.startswith(WAITING)]
-    others = [item for item in items if not item.nodeid.startswith(WAITING)]
-    # They are the long ones too, so none is left to the end.
-    places = {item: 0.8 * place / len(waiting) for place, item in enumerate(waiting)}
-    places |= {item: place / len(others) for place, item in enumerate(others)}
-    items.sort(key=places.get)
+    items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in WAITING])
+    for item in items:
+        if item.nodeid.startswith(CALCULATING):
+            item.add_marker(pytest.mark.xdist_group("calculating"))
 
 
 def pytest_collection_finish():
