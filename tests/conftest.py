@@ -18,7 +18,11 @@ from tests.support import Counter, one_indicator_rig
 
 # The longest tests wait on a simulated bench.
 WAITING = ("tests/gui/windows/", "tests/columnlab/", "tests/gui/live/", "tests/daq/recorder/")
-CALCULATING = ("tests/analysis/", "tests/daq/control/")
+# One process has each group, so that they never all calculate, nor all wait.
+GROUPS = {
+    "calculating": ("tests/analysis/", "tests/daq/control/"),
+    "creeping": ("tests/columnlab/test_prove.py", "tests/columnlab/test_drive.py::test_a_whole"),
+}
 
 pytest.register_assert_rewrite("tests.daq.control.world", "tests.daq.drivers.cases")
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -36,13 +40,14 @@ gc.set_threshold(50_000)
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """In parallel, one process calculates while the others wait. Short tests fill in at the end."""
+    """In parallel, the long tests go first and the short ones fill in at the end."""
     if not hasattr(config, "workerinput"):
         return
     items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in WAITING])
     for item in items:
-        if item.nodeid.startswith(CALCULATING):
-            item.add_marker(pytest.mark.xdist_group("calculating"))
+        for name, members in GROUPS.items():
+            if item.nodeid.startswith(members):
+                item.add_marker(pytest.mark.xdist_group(name))
 
 
 def pytest_collection_finish():

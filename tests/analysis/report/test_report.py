@@ -34,9 +34,16 @@ TRICKY = [
 ]
 
 
+def text_of(page):
+    return " ".join(page.extract_text().split())
+
+
+def pages_in(pdf):
+    return [text_of(page) for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
+
+
 def pages(result):
-    reader = pypdf.PdfReader(io.BytesIO(render_pdf(result)))
-    return [" ".join(page.extract_text().split()) for page in reader.pages]
+    return pages_in(render_pdf(result))
 
 
 def known(name):
@@ -90,9 +97,10 @@ def test_a_unit_with_no_results_still_gets_a_report(tmp_path):
 
 def test_simulated_runs_are_marked_on_every_page_and_the_report_repeats_exactly(tmp_path):
     result = simulated_unit(tmp_path)
-    assert all("SIMULATED DATA" in page for page in pages(result))
+    pdf = render_pdf(result)
+    assert all("SIMULATED DATA" in page for page in pages_in(pdf))
     again = evaluate(load_unit(result.file.path))
-    assert render_pdf(again) == render_pdf(result)
+    assert render_pdf(again) == pdf
     assert render_workbook(again) == render_workbook(result)
 
 
@@ -168,10 +176,6 @@ def awkward(tmp_path_factory):
     )
     result = evaluated(folder, unit)
     return result, pypdf.PdfReader(io.BytesIO(render_pdf(result)))
-
-
-def text_of(page):
-    return " ".join(page.extract_text().split())
 
 
 def test_page_one_gives_the_uncertainty_and_then_the_unsafe_findings_first(awkward):
