@@ -18,7 +18,7 @@ from columnlab._commands import (
     strength,
     window,
 )
-from columnlab._commands.common import say, warn
+from columnlab._commands.terminal import say, warn
 from columnlab._console import prepare_console
 from columnlab_daq.base.errors import ColumnLabError, reason
 from columnlab_daq.base.log import explain, log, start_log

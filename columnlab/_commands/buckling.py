@@ -5,16 +5,14 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import (
+from columnlab._commands.options import (
     AsJson,
     UnitArgument,
     optional_quantity,
-    print_json,
-    print_rows,
     quantity_option,
-    say,
     typed_option,
 )
+from columnlab._commands.terminal import print_json, print_rows, say
 from columnlab_daq.base.display import Display
 from columnlab_daq.base.errors import InputError
 from columnlab_daq.base.units import Kind

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import AsJson, print_json, print_rows, say
+from columnlab._commands.options import AsJson
+from columnlab._commands.terminal import print_json, print_rows, say
 from columnlab_daq.base.errors import ColumnLabError
 
 

@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 import typer
 
-from columnlab._commands.common import (
+from columnlab._commands.options import (
     AsJson,
     RecordArgument,
     option_group,
     optional_quantity,
-    print_json,
-    print_rows,
     quantity_option,
-    say,
 )
 from columnlab._commands.reading import read_to_analyse, reads_a_record
+from columnlab._commands.terminal import print_json, print_rows, say
 from columnlab._commands.understood import tell_understood, understood_summary
 from columnlab_daq.base.display import Display
 from columnlab_daq.base.errors import InputError

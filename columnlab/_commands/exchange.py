@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from columnlab._commands.common import AsJson, RecordArgument, print_json, say
+from columnlab._commands.options import AsJson, RecordArgument
 from columnlab._commands.reading import read_record, reads_a_record, record_to_slice
+from columnlab._commands.terminal import print_json, say
 from columnlab._commands.understood import tell_understood, understood_summary
 from columnlab_daq.base.display import Display
 from columnlab_daq.base.errors import InputError

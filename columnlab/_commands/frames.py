@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from columnlab._commands.common import RigArgument, UnitArgument, is_yes, print_rows, say, warn
+from columnlab._commands.options import RigArgument, UnitArgument
+from columnlab._commands.terminal import is_yes, print_rows, say, warn
 from columnlab_daq.base.errors import ColumnLabError, InputError
 
 if TYPE_CHECKING:

@@ -6,17 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from columnlab._commands.common import (
-    AsJson,
-    DecimalOption,
-    RigArgument,
-    decimal_mark,
-    is_yes,
-    print_json,
-    print_rows,
-    say,
-    warn,
-)
+from columnlab._commands.options import AsJson, DecimalOption, RigArgument, decimal_mark
+from columnlab._commands.terminal import is_yes, print_json, print_rows, say, warn
 from columnlab_daq.base.display import Display
 from columnlab_daq.base.errors import ColumnLabError, DeviceError, InputError
 from columnlab_daq.base.units import unit_of

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from columnlab._commands.common import print_json, print_rows, say, simulated_mark
+from columnlab._commands.terminal import print_json, print_rows, say, simulated_mark
 from columnlab_daq.base.display import Display
 from columnlab_daq.base.units import System
 

@@ -9,12 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from columnlab._commands.common import (
-    DecimalOption,
-    decimal_mark,
-    option_group,
-    warn,
-)
+from columnlab._commands.options import DecimalOption, decimal_mark, option_group
+from columnlab._commands.terminal import warn
 from columnlab_daq.base.errors import InputError
 
 if TYPE_CHECKING:

@@ -8,16 +8,14 @@ from typing import Annotated
 
 import typer
 
-from columnlab._commands.common import (
+from columnlab._commands.options import (
     FrameOption,
     QuirksOption,
     RigArgument,
     RigsOption,
     known_quirks,
-    print_rows,
-    say,
-    warn,
 )
+from columnlab._commands.terminal import print_rows, say, warn
 from columnlab_daq.base.errors import ColumnLabError, DeviceError, InputError
 
 

@@ -7,20 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from columnlab._commands.common import (
-    EXIT_INVALID,
+from columnlab._commands.options import (
     AsJson,
     UnitArgument,
     UnitsArgument,
     expand_wildcards,
     optional_quantity,
-    print_json,
-    print_rows,
     quantity_option,
-    say,
-    simulated_mark,
     typed_option,
-    warn,
 )
 from columnlab._commands.other_tests import (
     evaluate_other,
@@ -28,6 +22,14 @@ from columnlab._commands.other_tests import (
     plan_series,
     report_other,
     restyled,
+)
+from columnlab._commands.terminal import (
+    EXIT_INVALID,
+    print_json,
+    print_rows,
+    say,
+    simulated_mark,
+    warn,
 )
 from columnlab_daq.base.display import Display
 from columnlab_daq.base.errors import ColumnLabError, InputError
@@ -194,7 +196,7 @@ def series(
 
 def compare(first: UnitArgument, second: UnitArgument, as_json: AsJson = False) -> None:
     """Check that two laboratories' results agree (12.2)."""
-    from columnlab_analysis.s902.series import compare_laboratories
+    from columnlab_analysis.s902.laboratories import compare_laboratories
     from columnlab_analysis.s902.summary import findings_summary
 
     results = _evaluated(first), _evaluated(second)

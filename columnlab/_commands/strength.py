@@ -6,17 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from columnlab._commands.common import (
-    EXIT_INVALID,
-    AsJson,
-    DecimalOption,
-    UnitArgument,
-    decimal_mark,
-    print_json,
-    print_rows,
-    say,
-    simulated_mark,
-)
+from columnlab._commands.options import AsJson, DecimalOption, UnitArgument, decimal_mark
+from columnlab._commands.terminal import EXIT_INVALID, print_json, print_rows, say, simulated_mark
 from columnlab_daq.base.display import Display
 from columnlab_daq.base.errors import InputError
 

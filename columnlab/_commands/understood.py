@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from columnlab._commands.common import print_rows, say
+from columnlab._commands.terminal import print_rows, say
 
 if TYPE_CHECKING:
     from columnlab_daq.records.record import Record

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from columnlab._commands.common import (
+from columnlab._commands.options import (
     FrameOption,
     QuirksOption,
     RecordArgument,
     RigsOption,
     known_quirks,
-    say,
 )
 from columnlab._commands.other_tests import report_other
 from columnlab._commands.reading import reads_a_record, refuse_options_for_a_run
+from columnlab._commands.terminal import say
 from columnlab_daq.base.errors import InputError
 from columnlab_gui.screen import has_screen, require_screen
 

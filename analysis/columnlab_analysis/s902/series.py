@@ -1,17 +1,18 @@
-"""Results across test units: Appendix B's series, and 12.2's two laboratories."""
+"""Appendix B: a series of test units that differ in one thing."""
 
 import bisect
 import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from columnlab_analysis.s902 import equations
+from columnlab_analysis.s902.comparable import invalid_units, require_alike
 from columnlab_analysis.s902.evaluation import Evaluation
-from columnlab_analysis.s902.findings import Finding, at_most, judged
+from columnlab_analysis.s902.findings import Finding, at_most
 from columnlab_analysis.sections.shapes import SAME_DIMENSION, Given
 from columnlab_daq.base.errors import InputError
 from columnlab_daq.base.units import Kind
@@ -40,7 +41,7 @@ def series(
         raise InputError("A series needs at least two test units (S902 B-1.1). Name another.")
     for other in units[1:]:
         varying = _FOLLOWS_THICKNESS if parameter == "thickness" else {"yield_stress"}
-        _require_alike(
+        require_alike(
             units[0], other, varying, f"only the {parameter} may differ in a series (S902 B-1)"
         )
     units = sorted(units, key=lambda unit: _value(unit, parameter))
@@ -49,7 +50,7 @@ def series(
     upper = min(max(bisect.bisect_left(values, value), 1), len(units) - 1)
     first, second = units[upper - 1], units[upper]
     A = _area(first, second, parameter, value, area)
-    findings = _invalid_units(units)
+    findings = invalid_units(units)
     if findings or first.n is None or second.n is None:
         return SeriesResult(A, None, (first, second), findings)
     A_eu = equations.ab(A, first.n, second.n, values[upper - 1], values[upper], value)
@@ -60,58 +61,8 @@ def series(
     return SeriesResult(A, min(A_eu, A), (first, second), findings)
 
 
-def compare_laboratories(
-    first: Evaluation, second: Evaluation
-) -> tuple[float | None, tuple[Finding, ...]]:
-    """12.2: the difference between two A_euN as a share of their mean, and the findings."""
-    _require_alike(first, second, set(), "S902 12.2 compares tests of one nominal section")
-    if first.A_euN is None or second.A_euN is None:
-        return None, _invalid_units([first, second])
-    difference = abs(first.A_euN - second.A_euN) / ((first.A_euN + second.A_euN) / 2)
-    message = (
-        f"A_euN is {first.show.area(first.A_euN)} and {first.show.area(second.A_euN)}, which "
-        f"differ by {100 * difference:.1f} % of their mean; the limit is 10 %."
-    )
-    return difference, (judged("12.2", at_most(difference, 0.1), message),)
-
-
 def _value(unit: Evaluation, parameter: Parameter) -> float:
     return unit.nominal.t if parameter == "thickness" else unit.F_yN
-
-
-def _invalid_units(units: Sequence[Evaluation]) -> tuple[Finding, ...]:
-    return tuple(
-        Finding(finding.clause, "invalid", f"{unit.file.path}: {finding.message}")
-        for unit in units
-        for finding in unit.findings
-        if finding.severity == "invalid"
-    )
-
-
-def _require_alike(first: Evaluation, second: Evaluation, varying: set[str], rule: str) -> None:
-    one, other = (
-        {
-            **dict(nominal.section),
-            "yield_stress": nominal.yield_stress,
-            "perforations": nominal.perforations,
-        }
-        for nominal in (first.unit.nominal, second.unit.nominal)
-    )
-    for key in one:
-        if key not in varying and not _alike(one[key], other.get(key)):
-            raise InputError(
-                f"{first.file.path} and {second.file.path} differ in {key.replace('_', ' ')}, "
-                f"but {rule}."
-            )
-
-
-def _alike(one: Any, other: Any) -> bool:
-    if isinstance(one, float) and isinstance(other, float):
-        return math.isclose(one, other, rel_tol=SAME_DIMENSION, abs_tol=1e-6)
-    if isinstance(one, str) or one is None or other is None:
-        return bool(one == other)
-    one, other = list(one), list(other)
-    return len(one) == len(other) and all(map(_alike, one, other))
 
 
 def _require_within_reach(

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
-from columnlab_daq.base.errors import ColumnLabError
+from columnlab_daq.base.errors import ColumnLabError, DeviceError
 from columnlab_daq.base.schema import Duration, Table
 from columnlab_daq.calibration.base import Day
 from columnlab_daq.control.signals import Sample
@@ -16,6 +16,8 @@ TICK = 0.01
 """Real seconds from one turn of the control loop to the next."""
 LARGEST_STEP = 0.005
 """Of the expected load. A rate is judged over 2 % of it, so one step must be well under that."""
+SLOWEST_SPEED = 1 / 60
+"""In mm/s: that of a screw frame at 1 mm a minute."""
 
 
 class NotReady(ColumnLabError):
@@ -67,6 +69,14 @@ class Frame(Protocol):
 
     def close(self) -> None:
         """Frees the port, and sends nothing."""
+
+
+def open_frame(frame: Frame) -> str:
+    """Gives its identity. A failure names the frame, since it could be an instrument's."""
+    try:
+        return frame.open()
+    except DeviceError as error:
+        raise DeviceError(f"The frame: {error}.") from error
 
 
 class Proof(Table):

@@ -7,11 +7,11 @@ from collections import deque
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from columnlab_daq.control.frame import SLOWEST_SPEED
 from columnlab_daq.control.signals import Sample
 
 # Seconds. A screw frame at its slowest, 1 mm a minute, goes 0.01 mm in this time.
 SHORTEST_WATCH = 0.6
-_SLOWEST_FRAME = 1 / 60
 # A control loop turns a hundred times a second, so this is ten seconds or more.
 _SAMPLES_KEPT = 1000
 _SAMPLES_FOR_NOISE = 40
@@ -91,7 +91,7 @@ class Witness:
         """Long enough for the slowest frame to go twice as far as noise can hide."""
         if not self._sensitivity.is_travel:
             return SHORTEST_WATCH
-        return max(2 * self.tolerance / _SLOWEST_FRAME, SHORTEST_WATCH)
+        return max(2 * self.tolerance / SLOWEST_SPEED, SHORTEST_WATCH)
 
     @property
     def period(self) -> float:

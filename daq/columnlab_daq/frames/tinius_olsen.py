@@ -6,14 +6,21 @@ from typing import Literal
 
 from columnlab_daq.base.errors import ColumnLabError, DeviceError
 from columnlab_daq.base.schema import Duration, Stiffness
-from columnlab_daq.control.frame import LARGEST_STEP, TICK, Frame, FrameSettings, NotReady, Report
+from columnlab_daq.control.frame import (
+    LARGEST_STEP,
+    SLOWEST_SPEED,
+    TICK,
+    Frame,
+    FrameSettings,
+    NotReady,
+    Report,
+)
 from columnlab_daq.control.signals import Sample
 from columnlab_daq.drivers.base import Baud
 from columnlab_daq.frames.tinius_olsen_link import TiniusOlsenLink
 from columnlab_daq.records.schedule import Schedule
 
-# mm/s, from 1.0 and 1500.0 mm a minute.
-_SLOWEST = 1 / 60
+# mm/s, from 1500 mm a minute.
 _FASTEST = 25.0
 # Millimetres: more than the flicker of a count.
 _HAS_MOVED = 0.0025
@@ -52,7 +59,7 @@ class ScrewFrame:
         # A pulse can end only on a tick.
         self._shortest_pulse = max(settings.shortest_pulse, 1.5 * TICK * clock_speed)
         self.stiffness: float | None = settings.stiffness
-        self.finest_step = _SLOWEST * self._shortest_pulse * settings.stiffness
+        self.finest_step = SLOWEST_SPEED * self._shortest_pulse * settings.stiffness
         self.pushed = 0.0
         self.is_taking_up = False
         self._position: Sample | None = None
@@ -81,7 +88,7 @@ class ScrewFrame:
         pulse_share = self.finest_step / schedule.expected_load
         if scheduled_speed > _FASTEST:
             raise _cannot_keep("it needs more than the frame's 1500 mm a minute")
-        if scheduled_speed < _SLOWEST and pulse_share > LARGEST_STEP:
+        if scheduled_speed < SLOWEST_SPEED and pulse_share > LARGEST_STEP:
             raise _cannot_keep(
                 f"its shortest pulse adds {100 * pulse_share:.1f} % of the load, "
                 "and 0.5 % is the most"
@@ -96,12 +103,12 @@ class ScrewFrame:
         self._count_travel(now)
         scheduled_speed = rate / self._settings.stiffness
         behind = (demand - load.value) / self._settings.stiffness
-        can_run_steadily = scheduled_speed >= _SLOWEST
+        can_run_steadily = scheduled_speed >= SLOWEST_SPEED
         is_far_ahead = -behind >= scheduled_speed * _CATCH_UP_TIME
         if can_run_steadily and not is_far_ahead and self._has_passed_trial(load):
             self._pulse_ends = None
             speed = scheduled_speed + _GAIN * behind / _CATCH_UP_TIME
-            self._move(now, min(max(speed, _SLOWEST), _FASTEST))
+            self._move(now, min(max(speed, SLOWEST_SPEED), _FASTEST))
         elif self._speed:
             if self._pulse_ends is None or now >= self._pulse_ends:
                 self._halt(now)
@@ -154,21 +161,21 @@ class ScrewFrame:
         return not self._speed and load.time >= self._halted + _TRIAL_TIME * self._clock_speed
 
     def _pulse_if_due(self, now: float, behind: float, load: Sample) -> None:
-        shortest_travel = _SLOWEST * self._shortest_pulse
+        shortest_travel = SLOWEST_SPEED * self._shortest_pulse
         # The next pulse waits for a reading that shows what the last one did.
         is_reading_fresh = load.time >= self._halted + _SETTLING_TIME
         if not is_reading_fresh or behind < shortest_travel / 2:
             return
-        if self._set_speed(_SLOWEST):
+        if self._set_speed(SLOWEST_SPEED):
             return  # the time that this took must not come out of the pulse
         if self._pulses == 0:
             duration = self._shortest_pulse
         elif self._has_passed_trial(load):
-            duration = max(behind / _SLOWEST, self._shortest_pulse)
+            duration = max(behind / SLOWEST_SPEED, self._shortest_pulse)
         else:
             return
         self._pulse_ends = now + duration
-        self._move(now, _SLOWEST)
+        self._move(now, SLOWEST_SPEED)
 
     def _require_rest(self) -> None:
         """The stop that ends a pulse can be lost like any other."""

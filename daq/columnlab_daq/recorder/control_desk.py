@@ -3,10 +3,10 @@
 from typing import Any
 
 from columnlab_daq.base.clock import Clock
-from columnlab_daq.base.errors import ColumnLabError, DeviceError
+from columnlab_daq.base.errors import ColumnLabError
 from columnlab_daq.control.controller import Controller
 from columnlab_daq.control.driving import FrameController
-from columnlab_daq.control.frame import Frame
+from columnlab_daq.control.frame import Frame, open_frame
 from columnlab_daq.control.loop import ControlLoop
 from columnlab_daq.recorder.guardian_link import GuardianLink
 from columnlab_daq.recorder.intake import Intake
@@ -48,10 +48,7 @@ class ControlDesk:
         """Gives the frame's identity, if there is a frame."""
         if self._frame is None:
             return {}
-        try:
-            identity = self._frame.open()
-        except DeviceError as error:
-            raise DeviceError(f"The frame: {error}.") from error
+        identity = open_frame(self._frame)
         if self._guardian:
             self._guardian.start()
         return {"frame": identity}

@@ -13,7 +13,7 @@ from columnlab_daq.base.errors import ColumnLabError, DeviceError
 from columnlab_daq.base.processes import fine_timing
 from columnlab_daq.base.schema import toml_data
 from columnlab_daq.base.session import Session
-from columnlab_daq.control.frame import TICK
+from columnlab_daq.control.frame import TICK, open_frame
 from columnlab_daq.control.signals import Signals
 from columnlab_daq.control.watch import FrameWatch, alarm_text
 from columnlab_daq.recorder.acquisition import Acquisition
@@ -84,10 +84,7 @@ class EmptyFrame:
             stack.enter_context(claimed(self._rig, path))
             stack.enter_context(fine_timing())
             stack.callback(self.frame.close)
-            try:
-                self.identity = self.frame.open()
-            except DeviceError as error:
-                raise DeviceError(f"The frame: {error}.") from error
+            self.identity = open_frame(self.frame)
             for instrument in self._rig.instruments:
                 inputs = self._rig.inputs_of(instrument)
                 acquisition = Acquisition(instrument, inputs, self.clock, self._intake)

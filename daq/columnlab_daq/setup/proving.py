@@ -6,7 +6,7 @@ from pathlib import Path
 
 from columnlab_daq.base.draft import Draft
 from columnlab_daq.base.errors import DeviceError, InputError
-from columnlab_daq.control.frame import Proof
+from columnlab_daq.control.frame import SLOWEST_SPEED, Proof
 from columnlab_daq.control.signals import POSITION, Signals
 from columnlab_daq.control.watch import ALARM_DISTANCE
 from columnlab_daq.frames.labjack_t7 import LabJackT7
@@ -14,8 +14,6 @@ from columnlab_daq.frames.servos import DisplacementServo
 from columnlab_daq.rig.rig_file import Rig, load_rig
 from columnlab_daq.setup.empty_frame import Abandoned, EmptyFrame, Failed, Guide
 
-# mm/s: the slowest of a screw frame.
-_SPEED = 1 / 60
 # Of the commanded travel. It leaves room for a dial that reads to 0.01 mm.
 _SPEED_TOLERANCE = 0.25
 # Millimetres:
@@ -72,7 +70,7 @@ class _Proving:
         self._simulated = rig.simulated_bench
         self.bench = EmptyFrame(rig, guide)
         self._can_move = self.bench.frame.stiffness is not None
-        self._speed = _SPEED if self._can_move else 0.0
+        self._speed = SLOWEST_SPEED if self._can_move else 0.0
         self.findings: list[str] = []
 
     def introduce(self) -> None:
@@ -103,7 +101,7 @@ class _Proving:
         self._ask("Direction, speed and stop: it will close by 0.08 mm, at 1 mm a minute. Go?")
         bench = self.bench
         start = bench.prepare_to_move()
-        commanded = bench.creep(start, _SPEED, _MEASURED_MOVE)
+        commanded = bench.creep(start, SLOWEST_SPEED, _MEASURED_MOVE)
         moving = bench.signals
         stop = bench.stop()
         end = bench.at_rest()
@@ -118,7 +116,7 @@ class _Proving:
                 )
         # The last reading is older than the order, and the frame went on in between.
         witness = POSITION if moving.position else next(iter(moving.gauges))
-        unseen = _SPEED * (stop.ordered - moving.travels[witness].time)
+        unseen = SLOWEST_SPEED * (stop.ordered - moving.travels[witness].time)
         distance = max(_travel(moving, end, witness) - unseen, 0.0)
         if stop.alarm or distance > ALARM_DISTANCE:
             raise Failed(f"It went on for {distance:.3f} mm after its stop. {stop.alarm}".strip())
@@ -157,18 +155,18 @@ class _Proving:
         bench = self.bench
         assert bench.guardian is not None
         start = bench.prepare_to_move()
-        commanded = bench.creep(start, _SPEED, _SHORT_MOVE)
+        commanded = bench.creep(start, SLOWEST_SPEED, _SHORT_MOVE)
         bench.frame.close()
         bench.guardian.abandon()
         began = bench.clock.now()
         # Twice as long as it may take, so that a frame that goes on shows plainly.
         while bench.turn(hears_frame=False) < began + 2 * _GUARDIAN_STOPS_WITHIN:
             bench.heed_operator()
-            bench.guard(start, commanded + _SPEED * (bench.clock.now() - began))
+            bench.guard(start, commanded + SLOWEST_SPEED * (bench.clock.now() - began))
         bench.guardian.dismiss()
         bench.stop()
         run_on = max(_travel(start, bench.at_rest(), POSITION) - commanded, 0.0)
-        seconds = run_on / _SPEED
+        seconds = run_on / SLOWEST_SPEED
         if seconds > _GUARDIAN_STOPS_WITHIN:
             raise Failed(f"The guardian did not stop it: it went on for {seconds:.1f} s.")
         return f"The guardian stopped it within {max(seconds, 0.1):.1f} s."

@@ -1,11 +1,9 @@
-"""Options and output that the commands share."""
+"""Options and arguments that the commands share, and the reading of them."""
 
 import functools
 import glob
 import inspect
-import json
 import os
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -14,8 +12,6 @@ import typer
 
 from columnlab_daq.base.errors import InputError
 from columnlab_daq.base.units import Kind, parse_quantity
-
-EXIT_INVALID = 3
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in N, mm, MPa and s.")]
 FrameOption = Annotated[
@@ -87,32 +83,6 @@ def expand_wildcards(paths: Sequence[Path]) -> list[Path]:
 
 def decimal_mark(option: str | None) -> str | None:
     return option and {"point": ".", "comma": ","}[option]
-
-
-def say(text: str) -> None:
-    print(text, flush=True)
-
-
-def warn(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
-
-
-def is_yes(answer: str) -> bool:
-    return answer.strip().lower() in ("y", "yes")
-
-
-def simulated_mark(is_simulated: bool) -> str:
-    return " (SIMULATED)" if is_simulated else ""
-
-
-def print_json(data: dict[str, Any]) -> None:
-    say(json.dumps(data, indent=2, allow_nan=False))
-
-
-def print_rows(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        say("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def typed_option(option: str, text: str, kind: Kind, may_be_zero: bool = False) -> float:
