@@ -4,10 +4,13 @@ import io
 import math
 import re
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from columnlab_daq.base.session import WM_ENDSESSION, Session
 from columnlab_daq.rig.rig_file import load_rig
+from tests.support import wait_until
 
 SCREW, LOAD_SERVO, SERVO = "tinius-olsen", "labjack-t7", "labjack-t7-displacement"
 
@@ -92,3 +95,19 @@ def test_nothing_moves_without_a_yes(prove, answers):
     outcome = prove(SCREW, answers=answers)
     assert (outcome.code, outcome.frame.proof) == (1, None)
     assert outcome.travel == (0 if answers else -4)
+
+
+def test_a_shutdown_ends_a_proof_and_waits_until_the_frame_is_still(prove, monkeypatch):
+    sessions, frames, held = [], [], Session.held
+    monkeypatch.setattr(Session, "held", lambda self: sessions.append(self) or held(self))
+
+    def shut_down_in_mid_move():
+        wait_until(lambda: frames and not frames[0].is_stopped)
+        sessions[0].answer(WM_ENDSESSION, 1, 0)
+        return frames[0].is_stopped
+
+    with ThreadPoolExecutor() as windows:
+        was_still = windows.submit(shut_down_in_mid_move)
+        outcome = prove(SCREW, frames.append)
+    assert (was_still.result(), outcome.code, outcome.frame.proof) == (True, 1, None)
+    assert outcome.travel < 0.04, "half of its first move"

@@ -87,6 +87,17 @@ def test_a_folder_that_is_lost(recording, cli, tmp_path, becomes):
     assert assert_whole(tmp_path / "else" / "run.h5").status == "complete"
 
 
+def test_an_alarm_and_its_end_are_each_told_once(recording, monkeypatch):
+    disk = SimpleNamespace(free=499_000_000)
+    with recording() as seen:
+        monkeypatch.setattr(shutil, "disk_usage", lambda _: disk)
+        seen.told("space")
+        disk.free = 10**12
+        seen.told("space mended")
+    for events in (seen.events, assert_whole(seen.out).events):
+        assert [each.kind for each in events if "space" in each.kind] == ["space", "space mended"]
+
+
 def test_a_jump_of_the_wall_clock(recording, monkeypatch):
     real = time.time
     with recording() as seen:

@@ -17,6 +17,7 @@ import pytest
 from columnlab_analysis.columns.strength import schedule_for
 from columnlab_analysis.unit.unit_file import load_unit
 from columnlab_daq.base.errors import ColumnLabError
+from columnlab_daq.base.session import Session
 from columnlab_daq.recorder.client import Recording, start_recording
 from columnlab_daq.recorder.pipe import recorder_process
 from columnlab_daq.recorder.recorder import Job, Recorder
@@ -112,6 +113,13 @@ def test_the_frame_stops_before_the_pc_sleeps(moving):
     moving.send(POWER, SUSPEND, 0)
     assert moving.frame.is_stopped
     assert "slept" in reason_for_stop(moving.recording)
+
+
+def test_sleep_waits_for_a_frame_that_is_slow_to_stop():
+    looks = [True, True, True, False]
+    session = Session(alarm=lambda kind, why: None, end=list, may_move=lambda: looks.pop(0))
+    session.answer(POWER, SUSPEND, 0)
+    assert looks == []
 
 
 class Deaf(Counter):
