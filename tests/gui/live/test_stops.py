@@ -1,6 +1,8 @@
 """What stops a driven frame, through the real window, recorder and wire."""
 
 import contextlib
+import functools
+import os
 import sys
 
 import psutil
@@ -101,17 +103,54 @@ def test_a_lost_signal(driving, signal_name, fault):
     assert f'"{signal_name}" has no value ({fault})' in stop_reason(user)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit another process's files")
-def test_a_disk_that_takes_no_more(driving):
+# Only Linux can limit another process's files. Elsewhere, each process starts with this.
+LIMITED_FILES = """
+import errno, os
+from columnlab_daq.storage import room
+
+def write_all(file, data, real=room.write_all):
+    if file.tell() + len(data) > {size} and os.path.exists({switch!a}):
+        raise OSError(errno.EFBIG, "File too large")
+    real(file, data)
+
+room.write_all = write_all
+"""
+
+
+@pytest.fixture
+def failing_disk(home, monkeypatch):
+    """Refuses a process's writes past the first few kilobytes, even those into its reserve."""
+    size, switch = 8192, home / "is failing"
+
+    @contextlib.contextmanager
+    def by_the_kernel(process_id):
+        limit = functools.partial(psutil.Process(process_id).rlimit, psutil.RLIMIT_FSIZE)
+        limit((size, psutil.RLIM_INFINITY))
+        try:
+            yield
+        finally:
+            limit((psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
+
+    @contextlib.contextmanager
+    def by_a_stand_in(process_id):
+        switch.touch()
+        try:
+            yield
+        finally:
+            switch.unlink()
+
+    if sys.platform == "linux":
+        return by_the_kernel
+    (home / "sitecustomize.py").write_text(LIMITED_FILES.format(size=size, switch=str(switch)))
+    monkeypatch.setenv("PYTHONPATH", str(home), prepend=os.pathsep)
+    return by_a_stand_in
+
+
+def test_a_disk_that_takes_no_more(driving, failing_disk):
     user = driving()
-    recorder = psutil.Process(user.recorder)
-    # Even its reserve is then refused.
-    recorder.rlimit(psutil.RLIMIT_FSIZE, (8192, psutil.RLIM_INFINITY))
-    try:
+    with failing_disk(user.recorder):
         user.wait(lambda: "are in memory only" in user.page.alarm.message.text())
         user.wait(lambda: user.frame.is_stopped and not user.page.test.may_move)
-    finally:
-        recorder.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
     assert stop_reason(user) in ("readings are not reaching the disk", "the run's disk is full")
     user.wait(lambda: not user.page.alarm.isVisible())
 
