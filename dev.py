@@ -23,7 +23,6 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
-PACKAGES = ("analysis", "columnlab", "daq", "gui", "simulators")
 # Even on two cores, since many tests wait on a simulated instrument.
 IN_PARALLEL = ("--numprocesses=4", "--dist=loadgroup")
 OLDEST_PYTHON = (3, 11)
@@ -115,8 +114,8 @@ def main(task: str = "", *arguments: str) -> None:
         return
     install_python_packages()
     if task == "test":
-        # The tests start hundreds of processes, which may be barred from caching their bytecode.
-        run(PYTHON, "-m", "compileall", "-q", *PACKAGES)
+        # The tests start hundreds of processes, which would each compile all that they import.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         # The cores are busy already, and each process's spare threads would spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         run(PYTHON, "-m", "pytest", *(arguments or IN_PARALLEL))
