@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import os
-import re
 import subprocess
 import sys
 import threading
@@ -29,8 +28,6 @@ from columnlab_simulators.server import Server
 SCREW, SERVO = "tinius-olsen", "labjack-t7-displacement"
 # The first bytes of each frame's stop. The T7's are a write of 0 to register 2000.
 STOPS = {SCREW: b"\rWS", SERVO: bytes.fromhex("10 07d0 0001 02 0000")}
-# A stop proper follows an empty line. A pulse's end does not, even if it comes with a query.
-END_OF_PULSE = re.compile(rb"(?:^|(?<=[^\r]\r))WS\r")
 PROCESSES = {SCREW: ("drive", "recorder", "guardian"), SERVO: ("drive", "recorder")}
 BREACHES = 40
 
@@ -99,10 +96,9 @@ def killing(folder: Path, kind: str, *victims: str) -> list[float]:
     """From the kill, just as the frame starts, until it is no longer driven."""
     with seated(folder, kind) as server:
         frame = server.devices["frame"]
-        receive = frame.receive
         # A pulse's own end must not pass for a stop.
-        if kind == "tinius-olsen":
-            frame.receive = lambda data: receive(END_OF_PULSE.sub(b"", data))
+        if kind == SCREW:
+            frame.misses_end_of_pulse = True
         frame.is_jammed = True
         files = [folder / "rig.toml", folder / "unit.toml", "--out", folder / "run.h5"]
         command = [sys.executable, "-m", "columnlab", "drive", *files, "--arm"]

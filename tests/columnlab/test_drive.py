@@ -167,9 +167,7 @@ VICTIMS = [
 def test_f4_no_one_or_two_processes_can_leave_it_moving(driving, kind, victims):
     with driving(kind) as run:
         if kind == SCREW:
-            # Only a stop proper begins with a CR. A pulse's own end must not pass for one.
-            receive = run.frame.receive
-            run.frame.receive = lambda data: b"\r" if data == b"WS\r" else receive(data)
+            run.frame.misses_end_of_pulse = True  # which must not pass for a stop
             run.frame.is_jammed = True
         when_it_moves(run, lambda: [kill(run.ids[name]) for name in victims])
         wait_until(lambda: run.frame.is_stopped)

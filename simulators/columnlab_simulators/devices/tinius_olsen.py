@@ -21,6 +21,7 @@ class TiniusOlsen(Device):
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self._pending = b""
+        self._follows_empty_line = False
         self._velocity = 0.0
         self._zero = 0.0
         self.series: Literal["H5K", "1000"] = "H5K"
@@ -35,6 +36,8 @@ class TiniusOlsen(Device):
         self.closing = 0
         """1 while the crosshead is told to go down, -1 while it is told to go up."""
         self.is_jammed = False
+        self.misses_end_of_pulse = False
+        """Only a stop proper, which follows an empty line, then stops it."""
         self.frozen_position: float | None = None
 
     @property
@@ -65,6 +68,10 @@ class TiniusOlsen(Device):
     def _execute(self, command: str) -> str | None:
         specimen = self._bench.specimen
         cell_code, capacity, travel_command = _SERIES[self.series]
+        ends_pulse = command == "WS" and not self._follows_empty_line
+        self._follows_empty_line = not command
+        if ends_pulse and self.misses_end_of_pulse:
+            return ""
         if command in ("WS", "WF", "WR"):
             self.closing = {"WS": 0, "WF": -1, "WR": 1}[command]
         elif re.fullmatch(r"WV\d+\.\d", command) and 1 <= float(command[2:]) <= 1500:
